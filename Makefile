@@ -1,0 +1,64 @@
+# `make table4`, `make all`, `make sweep n=30,60`: see `make help`.
+
+PYTHON ?= python3
+BIN := .venv/bin
+EXPERIMENTS := $(basename $(notdir $(wildcard experiments/*.yaml)))
+
+# Each key=value on make's command line reaches simstudy as one quoted word, unexpanded.
+given = $(if $(filter command line,$(origin $(1))),$(1))
+KEYS := $(filter-out PYTHON,$(sort $(foreach key,$(.VARIABLES),$(call given,$(key)))))
+OVERRIDES = $(foreach key,$(KEYS),'$(subst ','\'',$(key)=$(value $(key)))')
+MAKEOVERRIDES :=
+unexport $(KEYS)
+
+# uv installs in a fifth of pip's time; pip takes over where uv cannot reach the index.
+define install
+	@echo "Installing $(1) into .venv" >&2
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@{ $(BIN)/python -m pip install -q -c constraints.txt uv \
+	  && $(BIN)/uv pip install -q -p .venv -c constraints.txt -e '$(1)'; } >&2 \
+	  || $(BIN)/python -m pip install -q -c constraints.txt -e '$(1)' >&2
+	@touch $@
+endef
+
+.PHONY: help install all report test lint bench $(EXPERIMENTS)
+
+help:
+	@echo "make table4 [key=value ...]   regenerate one table; make all does every one"
+	@echo "make sweep n=30,60 m=3,8      compare methods on a grid"
+	@echo "make report                   write results/report.html"
+	@echo "make test | lint | bench      run the tests, the static checks, the benchmarks"
+	@echo "make install                  set up .venv; the other targets do so themselves"
+	@echo
+	@echo "Experiments: $(sort $(EXPERIMENTS))" | fold -s -w 80
+
+install: .venv/.installed
+
+all $(EXPERIMENTS): .venv/.installed $(if $(filter dask,$(engine)),.venv/.installed-dask)
+	@$(BIN)/simstudy run $@ $(OVERRIDES)
+
+report: .venv/.installed
+	@$(BIN)/simstudy report $(OVERRIDES)
+
+test: .venv/.installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/.installed-bench
+	@$(BIN)/python -m benchmarks $(OVERRIDES)
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(call install,.)
+
+.venv/.installed-%: .venv/.installed
+	$(call install,.[$*])
+
+# A mistyped target gets simstudy's message, with the nearest experiment.
+.DEFAULT:
+	@$(MAKE) --no-print-directory -s install
+	@$(BIN)/simstudy run '$(subst ','\'',$@)' $(OVERRIDES)

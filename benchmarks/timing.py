@@ -1,0 +1,36 @@
+"""Timing two implementations of the same work side by side."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Median seconds of each side. `goal` is the speed-up aimed for: theirs / ours."""
+
+    work: str
+    against: str
+    ours: float
+    theirs: float
+    goal: float | None = None
+
+
+@dataclass(frozen=True)
+class Measurement:
+    work: str
+    value: str
+
+
+def in_turns(*sides: Callable[[], Any], rounds: int = 5) -> list[tuple[float, Any]]:
+    """The median time and the last answer of each side, run in turns so that drift hits all."""
+    times: list[list[float]] = [[] for _ in sides]
+    answers: list[Any] = [None] * len(sides)
+    for _ in range(rounds):
+        for index, side in enumerate(sides):
+            start = time.perf_counter()
+            answers[index] = side()
+            times[index].append(time.perf_counter() - start)
+    return list(zip(map(statistics.median, times), answers, strict=True))

@@ -1,0 +1,3 @@
+"""Regenerate the simulation tables of statistics papers."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""From replicates to summaries, paired tests and verdicts. Private."""

@@ -1,0 +1,138 @@
+"""What a run found. Every report is drawn from this alone."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypedDict
+
+import pandas as pd
+
+AGREES, DIFFERS = "agrees", "differs"
+Z_LIMIT = 3.0
+CHANCE_OF_DIFFERING = 0.0027  # P(|z| > 3) for a figure that is right
+
+# The columns of each frame, after the design's parameters. A missing number is NaN and a missing
+# text is "". `published` is the figure that z uses: the corrected one if `printed`, the text in
+# the paper, is a misprint. `printed` is "" for a difference that follows from two printed means.
+# `source` is the paper's table, and `note` says what is wrong in a misprinted row.
+_JUDGED = ["published", "z", "verdict", "printed", "source", "note"]
+COLUMNS = {
+    "summary": ["method", "metric", "estimate", "mcse", "replicates", "failed", *_JUDGED, "rank"],
+    "tests": [
+        *["metric", "method_a", "method_b", "pairs", "difference", "ci_low", "ci_high"],
+        *["p_value", "p_holm", *_JUDGED, "printed_p_value", "printed_ci_low", "printed_ci_high"],
+    ],
+    # The best method of each cell by the main metric. `tied` lists, joined by " | ", the methods
+    # that it does not beat at the 5% level after Holm's correction. `published` is a method here.
+    "winners": [
+        *["metric", "winner", "runner_up", "difference", "p_value", "significant", "tied"],
+        *["published", "published_significant", "z", "verdict", "note"],
+    ],
+    # Means over the parameters in `average_over`, whose columns are left out.
+    "averages": ["method", "metric", "estimate", "mcse", "cells", *_JUDGED],
+}
+# A worked example has no parameters and only a summary. A figure agrees if ours, rounded to the
+# digits printed, is the published one.
+EXAMPLE_COLUMNS = [
+    "section",
+    "row",
+    "column",
+    "estimate",
+    "published",
+    "verdict",
+    "printed",
+    "note",
+]
+
+
+class Named(TypedDict):
+    name: str
+    label: str  # plain text
+    symbol: str  # LaTeX mathematics without the dollars, only ever from conf/; or ""
+
+
+class MethodRecord(Named):
+    use: str
+    options: dict[str, Any]
+    added: bool  # not one of the experiment's own methods
+
+
+class MetricRecord(Named):
+    best: str | float  # "low", "high", "none", or the value to be nearest to
+    digits: int | None  # decimals to show
+
+
+class Layout(TypedDict):
+    """How the table is set. Each kind ignores the keys that it has no use for."""
+
+    kind: Literal["means", "tests", "means_and_tests", "metrics", "winners", "example"]
+    figure: Literal["auto", "comparison", "differences", "sweep", "winners", "nested_loop"]
+    metrics: list[str]  # those that the table shows; the first is the study's main metric
+    across: str | None  # means: a parameter that makes groups of columns
+    second_best: bool  # means: set the second best in italics
+    errors: bool  # means, metrics: show standard errors
+    averaged: bool  # metrics: show the averages in place of the cells
+    intervals: bool  # tests: show differences and intervals beside the p-values
+
+
+class Incident(TypedDict):
+    """The failed fits of one method, or those that warned."""
+
+    method: str
+    count: int
+    fits: int
+    first_message: str
+    replay: str  # the command that rebuilds the first one
+
+
+class Skipped(TypedDict):
+    cell: dict[str, Any]
+    reason: str
+
+
+class Study(TypedDict):
+    """The content of study.json."""
+
+    format: int
+    name: str
+    title: str
+    paper: str  # such as "Fujiwara et al. (2012)", or ""
+    table: str  # the paper's number for this table, or ""
+    changed: bool  # overrides made it another study than its YAML file describes
+    command: str
+    seed: int
+    replicates: int  # 0 for a worked example
+    precision: float | None
+    design: dict[str, Any]  # name, and the values of the parameters that are not columns
+    parameters: list[Named]  # the first columns of every frame
+    grid: dict[str, list[Any]]
+    average_over: list[str]
+    methods: list[MethodRecord]
+    metrics: list[MetricRecord]
+    layout: Layout
+    failures: list[Incident]
+    warnings: list[Incident]
+    skipped: list[Skipped]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Rows are in the order of the grid, then of the metrics, then of the methods or pairs."""
+
+    study: Study
+    summary: pd.DataFrame
+    tests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    winners: pd.DataFrame = field(default_factory=pd.DataFrame)
+    averages: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self, name) for name in COLUMNS}
+
+    def verdicts(self) -> dict[str, tuple[int, int]]:
+        """(agreeing, judged) for each frame that has a verdict."""
+        counts = {}
+        for name, frame in self.frames().items():
+            verdicts = frame["verdict"].tolist() if len(frame) else []
+            agreeing = verdicts.count(AGREES)
+            if judged := agreeing + verdicts.count(DIFFERS):
+                counts[name] = (agreeing, judged)
+        return counts

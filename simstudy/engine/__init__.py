@@ -1,0 +1,1 @@
+"""Plan the missing work, run it and store it. Private."""

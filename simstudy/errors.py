@@ -1,0 +1,30 @@
+"""The errors that a user can act on. The command line prints them as one message."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SimstudyError(Exception):
+    """Something stops the work, and the message says what to do about it."""
+
+
+class InputError(SimstudyError, ValueError):
+    """A name, value or file is wrong."""
+
+
+class ImpossibleCell(InputError):
+    """A design cannot draw data for these parameters. A sweep skips and lists the cell."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a mistyped name, with the nearest valid one."""
+    names = list(dict.fromkeys(valid))
+    by_lower = {known.lower(): known for known in reversed(names)}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.5)
+    if nearest:
+        hint = f"did you mean {by_lower[nearest[0]]!r}?"
+    elif names:
+        hint = f"choose from {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}"
+    else:
+        hint = "there is none to choose from"
+    return InputError(f"unknown {kind} {name!r}; {hint}")
