@@ -53,6 +53,7 @@ class MethodRecord(Named):
     use: str
     options: dict[str, Any]
     added: bool  # not one of the experiment's own methods
+    colour: int  # fixed for a built-in method, and distinct within a study
 
 
 class MetricRecord(Named):
@@ -112,6 +113,7 @@ class Study(TypedDict):
     warnings: list[Incident]
     skipped: list[Skipped]
     notes: list[str]
+    files: list[str]  # what simstudy wrote into the folder, and so may replace
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,71 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from simstudy.core import mgr
+from simstudy.errors import InputError
+from tests.core.mgr import plain
+
+CASES = json.loads((Path(__file__).parents[2] / "data" / "mgr.json").read_text())
+
+
+def draw(seed, n=30, k=5, p=3):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(n, k)) @ (np.eye(k) + rng.uniform(0, 1))
+    Y = X @ rng.normal(size=(k, p)) * rng.choice([0, 0.2, 1]) + rng.normal(size=(4, n, p)) + 3
+    return X * 10.0 ** rng.integers(-3, 4, k), Y
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_known_answers(case):
+    for key, expected in case["expected"].items():
+        criterion, _, rule = key.partition("/")
+        choice = {"repetitions": criterion, "rule": rule} if rule else {"repetitions": int(key)}
+        fit = mgr.fit(np.array(case["X"]), np.array(case["Y"]), **choice)
+        assert fit.repetitions == expected["repetitions"]
+        assert_allclose(fit.coef, expected["coef"], atol=1e-8)
+        assert_allclose(fit.intercept, expected["intercept"], atol=1e-8)
+
+
+@given(
+    seed=st.integers(0, 2**32),
+    k=st.integers(1, 12),
+    p=st.integers(1, 6),
+    repetitions=st.sampled_from(["cp", "mcp", 1, 2, 7]),
+    rule=st.sampled_from(mgr.RULES),
+)
+def test_a_batch_matches_plain_numpy(seed, k, p, repetitions, rule):
+    X, Y = draw(seed, k=k, p=p)
+    shared = mgr.Decomposition(X, Y)
+    chosen_repetitions, weights, chosen = shared.choose(repetitions, rule)
+    coef, intercept = shared.coefficients(weights, chosen)
+    for index, responses in enumerate(Y):
+        s, plain_coef, plain_intercept = plain.Ridge(X, responses).fit(repetitions, rule)
+        assert chosen_repetitions[index] == s
+        assert_allclose(X @ coef[index], X @ plain_coef, atol=1e-9)
+        assert_allclose(intercept[index], plain_intercept, atol=1e-9)
+
+
+def test_constant_and_repeated_responses_leave_the_others_alone():
+    X, (Y, *_) = draw(1)
+    alone = mgr.fit(X, Y)
+    beside = mgr.fit(X, np.column_stack([Y, np.full(len(Y), 0.1), 2 * Y[:, 0]]))
+    assert_allclose(beside.coef, np.column_stack([alone.coef, np.zeros(5), 2 * alone.coef[:, 0]]))
+
+
+def test_an_exact_fit_is_not_shrunk():
+    X, _ = draw(2)
+    beta = 1 / X.std(axis=0)[:, None]
+    assert_allclose(mgr.fit(X, X @ beta).coef, beta, rtol=1e-8)
+
+
+def test_too_few_rows_for_the_criteria():
+    X, (Y, *_) = draw(3, n=10)
+    with pytest.raises(InputError, match="n − k − p − 2 > 0"):
+        mgr.fit(X, Y)
+    assert mgr.fit(X, Y, repetitions=2).repetitions == 2
