@@ -1,0 +1,121 @@
+"""The one table model. `latex`, `markdown`, `text` and `html` each have a `render(table)`."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def one_line(text: str) -> str:
+    """The text with a space for each line break or other control character."""
+    return _CONTROL.sub(" ", text)
+
+
+class Cell(NamedTuple):
+    text: str = ""  # plain text, which every renderer escapes
+    symbol: str = ""  # trusted LaTeX mathematics, without dollars, that stands for `text` there
+    error: str = ""  # a standard error, shown in parentheses
+    bold: bool = False
+    italic: bool = False
+    alert: bool = False  # needs attention; the text itself must say why
+    note: str = ""  # a footnote; the renderers letter them
+
+
+BLANK = Cell()
+
+
+class Column(NamedTuple):
+    head: Cell
+    group: Cell = BLANK  # a heading shared with the neighbours that have the same one
+    numeric: bool = True  # set flush right, with proper minus signs and powers of ten
+
+
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows hold every value in full; a renderer may leave out the keys that repeat."""
+
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    keys: int = 0  # the first columns, which name a row and recur in each part of a split table
+    breaks: frozenset[int] = frozenset()  # the rows that start a group
+    notes: Sequence[str] = ()
+    emphasis: str = ""  # what bold and italics mean; left out where they cannot be seen
+
+    def groups(self) -> list[tuple[Cell, int]]:
+        """Each heading over the columns with the number that it spans, or [] if there is none."""
+        groups = [column.group for column in self.columns]
+        if all(group == BLANK for group in groups):
+            return []
+        return [(group, len(list(run))) for group, run in groupby(groups)]
+
+    def marks(self) -> dict[str, str]:
+        """The letter of each footnote, in reading order."""
+        heads = [column.head for column in self.columns]
+        notes = dict.fromkeys(cell.note for row in [heads, *self.rows] for cell in row if cell.note)
+        return {note: _letters(index) for index, note in enumerate(notes)}
+
+    def sparse_rows(self) -> list[Row]:
+        """The rows, with blanks for the leading keys that repeat the row above."""
+        rows: list[Row] = []
+        above: Row = ()
+        for row in self.rows:
+            same = 0
+            while above and same < self.keys - 1 and row[same] == above[same]:
+                same += 1
+            rows.append([BLANK] * same + list(row[same:]))
+            above = row
+        return rows
+
+    def take_rows(self, start: int, stop: int) -> "Table":
+        breaks = frozenset(row - start for row in self.breaks if start < row < stop)
+        return replace(self, rows=self.rows[start:stop], breaks=breaks)
+
+    def take_columns(self, indices: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            columns=[self.columns[index] for index in indices],
+            rows=[[row[index] for index in indices] for row in self.rows],
+            keys=sum(index < self.keys for index in indices),
+        )
+
+    def first_rows(self, limit: int, rest: str) -> "Table":
+        """At most `limit` rows, with a note that the others are in `rest`."""
+        if len(self.rows) <= limit:
+            return self
+        note = f"The first {limit:,} of {len(self.rows):,} rows; the rest are in {rest}."
+        return replace(self.take_rows(0, limit), notes=[*self.notes, note])
+
+    def column_parts(self, fits: Callable[[list[int]], bool]) -> list[list[int]]:
+        """Share the columns among parts that fit, each with the keys, keeping groups whole."""
+        keys = list(range(self.keys))
+        units: list[list[int]] = []
+        others = range(self.keys, len(self.columns))
+        for group, run in groupby(others, lambda index: self.columns[index].group):
+            indices = list(run)
+            whole = group != BLANK and fits(keys + indices)
+            units += [indices] if whole else [[index] for index in indices]
+        parts = [keys]
+        for unit in units:
+            if parts[-1] != keys and not fits(parts[-1] + unit):
+                parts.append(keys)
+            parts[-1] = parts[-1] + unit
+        return parts
+
+
+def breaks_between(labels: Iterable[object]) -> frozenset[int]:
+    """`Table.breaks` for rows with these group labels; none if each row is a group of its own."""
+    rows = list(labels)
+    starts = frozenset(row for row in range(1, len(rows)) if rows[row] != rows[row - 1])
+    return starts if len(starts) < len(rows) - 1 else frozenset()
+
+
+def _letters(index: int) -> str:
+    rest, last = divmod(index, 26)
+    return (_letters(rest - 1) if rest else "") + chr(ord("a") + last)
