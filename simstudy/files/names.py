@@ -1,0 +1,48 @@
+"""Finding columns by the names that a user types."""
+
+from collections.abc import Sequence
+
+from simstudy.errors import InputError, unknown
+from simstudy.files.rows import tidy
+
+
+def matches(names: Sequence[str], typed: str) -> list[str]:
+    """The name as typed if there is one, or else those that differ only in letter case."""
+    typed = tidy(typed)
+    if typed in names:
+        return [typed]
+    return [name for name in names if tidy(name).casefold() == typed.casefold()]
+
+
+def find_name(names: Sequence[str], typed: str, kind: str = "column") -> str:
+    found = matches(names, typed)
+    if not found:
+        raise unknown(kind, typed, names)
+    if len(found) > 1:
+        choices = " or ".join(map(repr, found))
+        raise InputError(f"the {kind} {typed!r} could be {choices}; type it in its own letter case")
+    return found[0]
+
+
+def find_names(names: Sequence[str], typed: str) -> list[str]:
+    """The columns in a list such as `a,b,c:f`. A name may itself hold commas and colons."""
+    pieces = typed.split(",")
+    longest = 1 + max((name.count(",") for name in names), default=0)
+    found: list[str] = []
+    while pieces:
+        for count in range(min(longest, len(pieces)), 0, -1):
+            item = ",".join(pieces[:count])
+            if count == 1 or matches(names, item):
+                break
+        found += _expand(names, item) if item.strip() else []
+        pieces = pieces[count:]
+    return list(dict.fromkeys(found))
+
+
+def _expand(names: Sequence[str], item: str) -> list[str]:
+    if ":" not in item or matches(names, item):
+        return [find_name(names, item)]
+    first, last = (names.index(find_name(names, end)) for end in item.split(":", 1))
+    if first > last:
+        raise InputError(f"the range {item!r} is empty: {names[last]!r} comes first in the file")
+    return list(names[first : last + 1])
