@@ -19,6 +19,7 @@ STYLE = """
 .simstudy th.group { text-align: center;
   background: linear-gradient(#888, #888) bottom / calc(100% - 1em) 1px no-repeat; }
 .simstudy tr.break { border-top: 1px solid #8886; }
+.simstudy td.number sup { display: inline-block; width: 0; }
 .simstudy .error { opacity: .75; font-size: .88em; }
 .simstudy .alert { font-weight: 700; background: #d55e0030; }
 .simstudy .note { font-size: .88em; margin: .35em 0 0; overflow-wrap: anywhere; }

@@ -161,7 +161,7 @@ def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
     if plan.span(range(len(table.columns))) > size.width:
         tabular = [r"\resizebox{\linewidth}{!}{%", *tabular[:-1], tabular[-1] + "}"]
     notes = [escape(" ".join([table.emphasis, *table.notes]).strip())]
-    notes += [f"$^{{\\mathrm{{{mark}}}}}$ {escape(note)}" for note, mark in marks.items()]
+    notes += [f"{_mark(mark)} {escape(note)}" for note, mark in marks.items()]
     foot = "\\par\n".join(filter(None, notes))
     note_size = size.command if size is _SIZES[-1] else r"\footnotesize"
     lines = [
@@ -236,4 +236,11 @@ def _cell(cell: Cell, numeric: bool, marks: dict[str, str]) -> str:
         text = rf"\textit{{{text}}}"
     if cell.error:
         text += f" ({number(cell.error)})"
-    return text + f"$^{{\\mathrm{{{marks[cell.note]}}}}}$" if cell.note else text
+    if not cell.note:
+        return text
+    mark = _mark(marks[cell.note])
+    return text + (rf"\rlap{{{mark}}}" if numeric else mark)  # numbers stay aligned
+
+
+def _mark(letters: str) -> str:
+    return rf"\textsuperscript{{{letters}}}"

@@ -101,7 +101,7 @@ def symbol_width(symbol: str) -> float:
 def _known(character: str) -> str | None:
     if character in _REPLACEMENTS or character.isascii():
         return _REPLACEMENTS.get(character, character)
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
     return None

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from PIL import Image
 
 from simstudy.report.table import one_line
@@ -56,7 +56,7 @@ def new_figure(width: float = WIDTH, height: float = 4.0) -> Figure:
     return figure
 
 
-def new_axes(figure: Figure, rows: int = 1, columns: int = 1, **options: Any) -> list[Axes]:
+def new_axes(figure: FigureBase, rows: int = 1, columns: int = 1, **options: Any) -> list[Axes]:
     """Styled panels, row by row; `options` are those of `Figure.subplots`."""
     grid = figure.subplots(rows, columns, squeeze=False, **options)
     return [style_axes(axes) for axes in grid.flat]

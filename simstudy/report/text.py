@@ -76,7 +76,11 @@ def _marked(cell: Cell, marks: dict[str, str]) -> str:
 
 
 def _texts(table: Table, index: int, marks: dict[str, str]) -> list[str]:
-    return [_marked(row[index], marks) or "-" for row in table.rows]
+    cells = [row[index] for row in table.rows]
+    # Numbers stay aligned when only some have a footnote.
+    noted = table.columns[index].numeric and any(cell.note for cell in cells)
+    padding = " " * len(" [a]") * noted
+    return [(_marked(cell, marks) or "-") + padding * (not cell.note) for cell in cells]
 
 
 def _blocks(table: Table, heads: list[str], texts: list[list[str]], width: int) -> list[_Block]:

@@ -1,0 +1,121 @@
+"""Ours against the published figures."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simstudy.analysis.findings import Z_LIMIT, Findings
+from simstudy.report import numbers, style
+from simstudy.report.figures import parts
+from simstudy.report.figures.loop import nested_loop
+from simstudy.report.view import Record, View, distinct, group_by, key
+
+_MOST_LINES = 80  # cells times methods
+_MOST_PANELS = 12
+
+
+def comparison(findings: Findings, metric: str | None = None) -> Figure:
+    """Estimates with 95% intervals beside the published ones, or their z if there are many."""
+    view = View(findings)
+    main = parts.chosen_metric(view, metric)
+    if view.is_example:
+        return _worked(view)
+    averaged = view.layout["averaged"] and bool(view.averages)
+    records, axes = (view.averages, view.kept_axes) if averaged else (view.summary, view.axes)
+    by_metric = {
+        name: found
+        for name in ([metric] if metric else view.shown)
+        if (found := parts.estimates(records, name))
+    }
+    if not by_metric:
+        return parts.notice("There is no estimate to draw.")
+    if max(map(len, by_metric.values())) <= _MOST_LINES:
+        return _intervals(view, by_metric, axes)
+    judged = [each for found in by_metric.values() for each in found if math.isfinite(each["z"])]
+    return _z_scores(view, judged) if judged else nested_loop(findings, main)
+
+
+def _intervals(view: View, by_metric: dict[str, list[Record]], axes: list[str]) -> Figure:
+    everything = [each for records in by_metric.values() for each in records]
+    cells = list(dict.fromkeys(key(each, axes) for each in everything))
+    methods = [name for name in view.methods if name in distinct(everything, "method")]
+    # With one cell, each method has a row of its own.
+    labels = [view.describe(axes, cell) for cell in cells] if axes else None
+    labels = labels or [view.method_label(name) for name in methods]
+    per_row = len(methods) if axes else 1
+    height = 0.65 + len(labels) * max(0.34, 0.11 * per_row + 0.1)
+    most = 4 * max(1, int(9.5 / height))
+    shown = dict(list(by_metric.items())[: min(most, _MOST_PANELS)])
+    figure = style.new_figure(height=height * parts.grid_shape(len(shown), 4)[0])
+    for panel, (metric, records) in zip(
+        parts.panels(figure, len(shown), 4, sharey=True), shown.items(), strict=True
+    ):
+        parts.label_rows(panel, labels, 28)
+        for method, own in group_by(records, lambda each: each["method"]).items():
+            place = methods.index(method)
+            offset = 0.8 * (place - (per_row - 1) / 2) / per_row if axes else place
+            _draw(view, panel, own, [cells.index(key(each, axes)) + offset for each in own])
+        if parts.spans_decades(parts.column(records, "estimate")) and len(shown) == 1:
+            panel.set_xscale("log")
+        panel.set_xlabel(parts.metric_label(view, metric, 70 // min(len(shown), 4)))
+        panel.margins(x=0.1)
+    entries = parts.method_entries(view, methods, ls="")
+    entries += parts.published_entries(everything)
+    note = "Bars are 95% Monte Carlo intervals." * (view.study["replicates"] > 1)
+    if len(shown) < len(by_metric):
+        note += f" The first {len(shown)} of {len(by_metric)} metrics are shown."
+    return parts.finish(figure, entries + parts.differing_entries(everything), note.strip())
+
+
+def _draw(view: View, panel: Axes, records: list[Record], rows: list[float]) -> None:
+    ours, errors = parts.column(records, "estimate"), parts.column(records, "mcse")
+    low, high = ours - parts.Z_95 * errors, ours + parts.Z_95 * errors
+    parts.draw_intervals(
+        panel, records, rows, (ours, low, high), parts.look(view, records[0]["method"])
+    )
+
+
+def _z_scores(view: View, judged: list[Record]) -> Figure:
+    by_metric = dict(list(group_by(judged, lambda each: each["metric"]).items())[:_MOST_PANELS])
+    figure = style.new_figure(height=3.0 * parts.grid_shape(len(by_metric), 3)[0])
+    made = parts.panels(figure, len(by_metric), 3, sharey=True)
+    for panel, (metric, records) in zip(made, by_metric.items(), strict=True):
+        panel.axhspan(-Z_LIMIT, Z_LIMIT, color=style.FAINT, lw=0, zorder=0)
+        panel.axhline(0, color=style.MUTED, lw=0.6)
+        for method, own in group_by(records, lambda each: each["method"]).items():
+            published, z = parts.column(own, "published"), parts.column(own, "z")
+            panel.plot(published, z, ls="", mew=0, **parts.look(view, method))
+            parts.ring_differing(panel, own, published, z)
+        panel.set_xlabel(f"Published {parts.metric_label(view, metric, 60 // len(made[:3]))}")
+    made[0].set_ylabel("z of ours minus published")
+    entries = parts.method_entries(view, distinct(judged, "method"), ls="")
+    note = f"A figure agrees if it lies in the band, where |z| ≤ {Z_LIMIT:g}."
+    return parts.finish(figure, entries + parts.differing_entries(judged), note)
+
+
+def _worked(view: View) -> Figure:
+    """For each section, ours minus the published figure in units of its last printed digit."""
+    records = [
+        each | {"gap": (each["estimate"] - each["published"]) * 10.0**digits}
+        for each in view.summary
+        if (digits := numbers.printed_digits(each["printed"])) is not None
+    ]
+    if not records:
+        return parts.notice("There is no published figure to compare with.")
+    sections = group_by(records, lambda each: each["section"])
+    figure = style.new_figure(height=0.8 + 0.42 * len(sections))
+    (panel,) = style.new_axes(figure)
+    parts.label_rows(panel, [str(name) for name in sections], 40)
+    for row, own in enumerate(sections.values()):
+        gaps, rows = parts.column(own, "gap"), np.linspace(-0.35, 0.35, len(own) + 2)[1:-1] + row
+        panel.plot(gaps, rows, "o", ms=2.5, mew=0, color=style.colour(0))
+        parts.ring_differing(panel, own, gaps, rows)
+    for edge in (-0.5, 0.5):
+        panel.axvline(edge, color=style.MUTED, lw=0.8, ls="--")
+    if (abs(parts.column(records, "gap")) > 5).any():
+        panel.set_xscale("symlog", linthresh=1)
+    panel.set_xlabel("Ours minus published, in units of the last printed digit")
+    note = "Between the dashed lines, ours rounds to the published figure."
+    return parts.finish(figure, parts.differing_entries(records), note)

@@ -1,0 +1,111 @@
+"""The figures of a sweep: curves, the map of winners, and the two together."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import NullFormatter
+
+from simstudy.analysis.findings import Findings
+from simstudy.errors import InputError
+from simstudy.report import style
+from simstudy.report.figures import parts, winners
+from simstudy.report.figures.plane import Plane
+from simstudy.report.view import Record, View, distinct, group_by
+
+_MOST_PANELS = 12
+_MOST_MARKERS = 15
+_BANDS = "Bands are 95% Monte Carlo intervals."
+
+
+def sweep_curves(findings: Findings, metric: str | None = None) -> Figure:
+    """The metric against the longest swept axis, with a panel for each value of the others."""
+    view = View(findings)
+    return _drawn(view, parts.estimates(view.summary, parts.chosen_metric(view, metric)), [])
+
+
+def winner_map(findings: Findings, metric: str | None = None) -> Figure:
+    """The best method in each cell; a cell with no clear winner shows those that tie."""
+    view = View(findings)
+    metric = parts.chosen_metric(view, metric)
+    if view.winners and metric not in distinct(view.winners, "metric"):
+        raise InputError(f"only the main metric has winners; run the study with metrics={metric}")
+    return _drawn(view, [], winners.decided(view))
+
+
+def sweep(findings: Findings) -> Figure:
+    view = View(findings)
+    records = parts.estimates(view.summary, parts.chosen_metric(view, None))
+    return _drawn(view, records, winners.decided(view) if len(view.methods) > 1 else [])
+
+
+def _drawn(view: View, records: list[Record], best: list[Record]) -> Figure:
+    if not records and not best:
+        return parts.notice("There is no estimate or winner to draw.")
+    plane = Plane(view, records or best)
+    across = 4 if len(plane.rows) % 3 or len(plane.rows) > 9 else 3
+    panel_rows = parts.grid_shape(min(len(plane.rows), _MOST_PANELS), across)[0]
+    heights = [0.9 + 1.7 * panel_rows] * bool(records) + [winners.height(plane)] * bool(best)
+    figure = style.new_figure(height=sum(heights))
+    regions = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
+    methods = distinct(records, "method") + [
+        m for each in best for m in winners.leaders(view, each)
+    ]
+    entries = parts.method_entries(view, methods, ls="-" if records else "")
+    notes = []
+    if records:
+        notes += _curves(view, regions[0], plane, records, across)
+    if best:
+        entries += winners.draw(view, regions[-1], plane, best)
+    return parts.finish(figure, entries, " ".join(notes))
+
+
+def _curves(
+    view: View, region: FigureBase, plane: Plane, records: list[Record], across: int
+) -> list[str]:
+    """Draw the panels, and return the notes on them."""
+    by_row = group_by(records, plane.row)
+    shown = parts.spread(len(plane.rows), _MOST_PANELS)
+    panels = parts.panels(region, len(shown), across, sharey=True)
+    columns = parts.grid_shape(len(shown), across)[1]
+    for place, (panel, row) in enumerate(zip(panels, shown, strict=True)):
+        _scale(panel, plane, 80 // columns)
+        for method, own in group_by(by_row[row], lambda each: each["method"]).items():
+            _curve(panel, plane, sorted(own, key=plane.column), parts.look(view, method, 3.8))
+        panel.set_title(style.plain(plane.row_labels[row], 84 // columns), size=style.FONT_SIZE - 1)
+        if place + columns >= len(panels):
+            panel.set_xlabel(style.plain(plane.title, 80 // columns))
+        if place % columns == 0:
+            panel.set_ylabel(parts.metric_label(view, records[0]["metric"], 26))
+    if parts.spans_decades(parts.column(records, "estimate")):
+        panels[0].set_yscale("log", nonpositive="clip")
+    notes = [_BANDS] * any(math.isfinite(each["mcse"]) for each in records)
+    return notes + [f"{len(shown)} of {len(plane.rows):,} panels."] * (len(shown) < len(plane.rows))
+
+
+def _curve(panel: Axes, plane: Plane, records: list[Record], look: dict[str, Any]) -> None:
+    x = plane.places[[plane.column(each) for each in records]]
+    y, half = parts.column(records, "estimate"), parts.Z_95 * parts.column(records, "mcse")
+    panel.plot(x, y, lw=1.2, markevery=math.ceil(len(x) / _MOST_MARKERS), **look)
+    if len(x) > 1:
+        panel.fill_between(x, y - half, y + half, color=look["color"], alpha=0.18, lw=0)
+    else:
+        panel.vlines(x, y - half, y + half, color=look["color"], alpha=0.3, lw=5)
+
+
+def _scale(panel: Axes, plane: Plane, characters: int) -> None:
+    """The same x axis in each panel, ticked at the swept values if they have room."""
+    panel.grid(axis="y", color=style.FAINT, lw=0.6)
+    places = plane.places
+    if plane.is_numeric and parts.spans_decades(places):
+        panel.set_xscale("log")
+        panel.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        room = characters * np.diff(places).min(initial=np.inf) / (np.ptp(places) or 1)
+        if not plane.is_numeric or room > 1 + max(map(len, plane.columns)):
+            plane.tick(panel, places, characters)
+        else:
+            panel.locator_params(axis="x", nbins=max(2, characters // 7))
+    panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)

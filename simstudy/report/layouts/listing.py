@@ -1,0 +1,63 @@
+"""Tables with one row for each record of a frame."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from simstudy.analysis.findings import DIFFERS
+from simstudy.report import numbers
+from simstudy.report.table import BLANK, Cell, Column, Table
+from simstudy.report.view import Record, View, distinct, group_breaks, key, named_cell
+
+
+class Field(NamedTuple):
+    """A column, and how a record fills it."""
+
+    head: str
+    cell: Callable[[Record], Cell]
+    numeric: bool = True
+    group: str = ""
+
+
+Z = Field("z", lambda each: Cell(numbers.fixed(each["z"], 2)))
+VERDICT = Field(
+    "Verdict", lambda each: Cell(each["verdict"], alert=each["verdict"] == DIFFERS), numeric=False
+)
+
+
+def method_field(view: View) -> Field:
+    return Field("Method", lambda each: view.method_cell(each["method"]), numeric=False)
+
+
+def pair_field(view: View) -> Field:
+    return Field("Methods", lambda each: Cell(view.pair_label(each)), numeric=False)
+
+
+def listing(
+    view: View,
+    subject: str,
+    records: Sequence[Record],
+    names: Sequence[Field],
+    fields: Sequence[Field],
+    notes: Sequence[str] = (),
+) -> Table:
+    """The keys are the axes, the metric if there are several, and `names`.
+
+    A field that is empty in every row is left out.
+    """
+    axes = [name for name in view.axes if name in records[0]]
+    metrics = distinct(records, "metric")
+    if len(metrics) > 1:
+        metric = Field("Metric", lambda each: named_cell(view.metrics[each["metric"]]), False)
+        names = [metric, *names]
+    else:
+        subject += f": {view.metrics[metrics[0]]['label']}"
+    columns = view.key_columns(axes)
+    cells = [[Cell(each[name]) for each in records] for name in axes]
+    for field in [*names, *fields]:
+        column = list(map(field.cell, records))
+        if field in names or any(cell != BLANK for cell in column):
+            columns.append(Column(Cell(field.head), Cell(field.group), field.numeric))
+            cells.append(column)
+    breaks = group_breaks([key(each, axes) for each in records])
+    rows = list(zip(*cells, strict=True))
+    return Table(view.caption(subject), columns, rows, len(axes) + len(names), breaks, notes)

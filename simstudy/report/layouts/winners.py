@@ -1,0 +1,37 @@
+"""The table of the best method in each cell."""
+
+from simstudy.report.layouts.listing import VERDICT, Field, Z, listing
+from simstudy.report.layouts.paired import P_VALUE, difference_field
+from simstudy.report.table import Cell, Table
+from simstudy.report.view import LEVEL, Record, View
+
+
+def is_true(value: object) -> bool:
+    """A column of truth values with gaps holds NaN, which Python counts as true."""
+    return value is True or value == 1
+
+
+def table(view: View, records: list[Record]) -> Table | None:
+    if not any(each["winner"] for each in records):
+        return None
+
+    def starred(method: str, significant: object, note: str = "") -> Cell:
+        return Cell(view.method_label(method) + "*" * is_true(significant), note=note)
+
+    def published(record: Record) -> Cell:
+        return starred(record["published"], record["published_significant"], record["note"])
+
+    fields = [
+        Field("Best", lambda each: starred(each["winner"], each["significant"]), False),
+        Field("Next", lambda each: Cell(view.method_label(each["runner_up"])), False),
+        difference_field(view),
+        P_VALUE,
+        Field("Published", published, False),
+        Z,
+        VERDICT,
+    ]
+    notes = [
+        f"From {view.replicates()}. A star marks a method that is significantly the best "
+        f"(paired t-tests at {LEVEL:.0%}). The difference and p-value compare it with the next."
+    ]
+    return listing(view, view.title, records, [], fields, notes)

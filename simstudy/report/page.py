@@ -1,0 +1,144 @@
+"""HTML: a fragment for a notebook, and one self-contained page for many studies."""
+
+import base64
+import html as standard_html
+from collections.abc import Iterable, Sequence
+from importlib import resources
+
+from simstudy.analysis.findings import Findings
+from simstudy.report import comparison, documents, html, scoreboard
+from simstudy.report.digest import Remark, digest, heading
+from simstudy.report.html import escape
+from simstudy.report.table import Table
+from simstudy.report.view import View, origin
+
+_STYLE = html.STYLE + (
+    ".simstudy p.alert { background: none; }\n"
+    ".simstudy pre { overflow: auto; padding: .5em .7em; background: #8881; font-size: .85em; }\n"
+)
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+# A page opened from a file may be refused the clipboard; the text is then left selected.
+_SCRIPT = """
+for (const button of document.querySelectorAll("button")) {
+  button.hidden = false;
+  button.onclick = async () => {
+    const source = button.nextElementSibling;
+    getSelection().selectAllChildren(source);
+    try {
+      await navigator.clipboard.writeText(source.textContent);
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = "Selected: now copy it";
+    }
+  };
+}
+"""
+_ROWS = 300
+_NOTEBOOK_ROWS = 80
+_OPEN_ROWS = 60  # a longer comparison is folded away, and what differs stays in view
+_LONGEST_LATEX = 200_000  # characters
+
+
+def fragment(findings: Findings) -> str:
+    items = digest(View(findings), rows=_NOTEBOOK_ROWS, compared_rows=_OPEN_ROWS)
+    return f'<div class="simstudy"><style>{_STYLE}</style>\n{_items(items)}</div>\n'
+
+
+def page(all_findings: Sequence[Findings]) -> str:
+    regenerated = scoreboard.counted(all_findings)
+    others = [each for each in all_findings if not origin(each.study)]
+    views = [View(each) for each in [*regenerated, *others]]
+    style = _STYLE + resources.files(__package__).joinpath("page.css").read_text("utf-8")
+    links = (f"<li>{_link(place, view)}</li>" for place, view in enumerate(views))
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            f"<title>simstudy report</title>\n<style>{style}</style>\n</head>",
+            '<body class="simstudy">\n<h1>simstudy report</h1>',
+            _scoreboard(views[: len(regenerated)]),
+            f"<nav><h2>Contents</h2><ul>{''.join(links)}</ul></nav>" * bool(views),
+            *(_section(place, view) for place, view in enumerate(views)),
+            f"<script>{_SCRIPT}</script>\n</body>\n</html>\n",
+        ]
+    )
+
+
+def _scoreboard(views: list[View]) -> str:
+    studies = [view.findings for view in views]
+    parts = [f'<p class="headline">{escape(scoreboard.headline(studies))}</p>']
+    parts += map(html.render, scoreboard.tables(studies))
+    if any(comparison.by_chance(each) for each in studies):
+        parts.append(f'<p class="note">For a simulated figure, {escape(comparison.RULE)}</p>')
+    differing = [
+        f"<h3>{_link(place, view)}</h3>\n{_comparisons(tables)}"
+        for place, view in enumerate(views)
+        if (tables := comparison.differing(view))
+    ]
+    if differing:
+        parts += ["<h2>What does not reproduce</h2>", *differing]
+    return "\n".join(parts)
+
+
+def _link(place: int, view: View) -> str:
+    return f'<a href="#study-{place}">{escape(heading(view))}</a>'
+
+
+def _section(place: int, view: View) -> str:
+    return "\n".join(
+        [
+            f'<section id="study-{place}">\n<h2>{escape(heading(view))}</h2>',
+            _items([Remark("Made by:", view.study["command"])]),
+            _items(digest(view, rows=_ROWS, compared_rows=_OPEN_ROWS)),
+            _every_figure(view),
+            _image(view),
+            *(_source(name, text) for name, text in documents.documents(view.findings).items()),
+            "</section>",
+        ]
+    )
+
+
+def _every_figure(view: View) -> str:
+    """The whole comparison, if the digest abridged it."""
+    tables = comparison.tables(view)
+    if comparison.size(tables) <= _OPEN_ROWS:
+        return ""
+    body = _comparisons(tables)
+    return f"<details><summary>Every published figure beside ours</summary>\n{body}</details>"
+
+
+def _comparisons(tables: list[Table]) -> str:
+    return _items(table.first_rows(_ROWS, "comparison.tex") for table in tables)
+
+
+def _image(view: View) -> str:
+    # Imported here, so that a notebook's table does not wait for Matplotlib.
+    from simstudy.report.figures import main_figure
+    from simstudy.report.style import figure_bytes
+
+    data = base64.b64encode(figure_bytes(main_figure(view.findings), "png")).decode()
+    description = standard_html.escape(f"A figure of the tables above: {view.title}")
+    image = f'<img src="data:image/png;base64,{data}" alt="{description}">'
+    return f'<figure class="scroll" tabindex="0">{image}</figure>'
+
+
+def _source(name: str, text: str) -> str:
+    if not name.endswith(".tex"):
+        return ""
+    if len(text) > _LONGEST_LATEX:
+        return _items([Remark(f"{name} is too long to show here; it is in the study's folder.")])
+    body = f"<button hidden>Copy</button><pre>{standard_html.escape(text)}</pre>"
+    return f"<details><summary>LaTeX: {name}</summary>{body}</details>"
+
+
+def _items(items: Iterable[Table | Remark]) -> str:
+    return "".join(
+        html.render(each) if isinstance(each, Table) else _remark(each) for each in items
+    )
+
+
+def _remark(remark: Remark) -> str:
+    start = '<p class="alert">' if remark.alert else "<p>"
+    command = f"<pre>{escape(remark.command)}</pre>" * bool(remark.command)
+    return f"{start}{escape(remark.text)}</p>{command}\n"

@@ -1,0 +1,94 @@
+"""How many published figures reproduce, by paper and table."""
+
+import re
+from collections.abc import Sequence
+
+from simstudy.analysis.findings import Findings
+from simstudy.report import comparison
+from simstudy.report import markdown as markdown_table
+from simstudy.report.table import BLANK, Cell, Column, Row, Table
+from simstudy.report.view import origin, table_name
+
+# A worked example's figures are no means, and have a column of their own.
+_KINDS = [*comparison.KINDS.values(), "worked figures"]
+_Counts = dict[str, tuple[int, int]]
+
+
+def counted(all_findings: Sequence[Findings]) -> list[Findings]:
+    """The studies that regenerate a table as it stands, by paper and then in the tables' order."""
+
+    def place(findings: Findings) -> tuple[bool, str, str]:
+        study = findings.study
+        number = re.sub(r"\d+", lambda digits: digits[0].zfill(6), study["table"])
+        return study["layout"]["kind"] == "example", study["paper"], number
+
+    return sorted((each for each in all_findings if origin(each.study)), key=place)
+
+
+def headline(all_findings: Sequence[Findings]) -> str:
+    studies = counted(all_findings)
+    counts = _counts(studies).values()
+    if not counts:
+        return "No published figure has been judged yet."
+    agreeing, judged = (sum(column) for column in zip(*counts, strict=True))
+    expected = _by_chance(studies)
+    chance = f"; {expected} would be expected to differ by chance" * bool(expected)
+    differing = f"{judged - agreeing:,} {'differs' if judged - agreeing == 1 else 'differ'}"
+    return f"{agreeing:,} of {judged:,} published figures agree and {differing}{chance}."
+
+
+def tables(all_findings: Sequence[Findings]) -> list[Table]:
+    """One for each paper."""
+    papers: dict[str, list[Findings]] = {}
+    for findings in counted(all_findings):
+        papers.setdefault(findings.study["paper"], []).append(findings)
+    return [_table(paper, studies) for paper, studies in papers.items()]
+
+
+def markdown(all_findings: Sequence[Findings]) -> str:
+    blocks = [markdown_table.escape(headline(all_findings)) + "\n"]
+    return "\n".join([*blocks, *map(markdown_table.render, tables(all_findings))])
+
+
+def _table(paper: str, studies: list[Findings]) -> Table:
+    kinds = [kind for kind in _KINDS if kind in _counts(studies)]
+    chance = bool(_by_chance(studies))
+
+    def row(label: str, name: str, members: list[Findings]) -> Row:
+        counts = _counts(members)
+        differing = sum(judged - agreeing for agreeing, judged in counts.values())
+        return [
+            Cell(label),
+            Cell(f"{differing:,}", alert=differing > 0) if counts else Cell("not judged"),
+            *[Cell(_by_chance(members))] * chance,
+            *(Cell("{:,} of {:,}".format(*counts[k])) if k in counts else BLANK for k in kinds),
+            Cell(name),
+        ]
+
+    rows = [row(table_name(each.study["table"]), each.study["name"], [each]) for each in studies]
+    rows += [row("All", "", studies)] * (len(studies) > 1)
+    columns = [
+        Column(Cell("Table"), numeric=False),
+        Column(Cell("Differ")),
+        *[Column(Cell("By chance"))] * chance,
+        *(Column(Cell(kind.capitalize()), Cell("Agree")) for kind in kinds),
+        Column(Cell("Experiment"), numeric=False),
+    ]
+    return Table(paper, columns, rows, 1, frozenset({len(studies)}))
+
+
+def _counts(studies: Sequence[Findings]) -> _Counts:
+    """(agreeing, judged) for each kind of figure."""
+    counts: _Counts = {}
+    for findings in studies:
+        worked = findings.study["layout"]["kind"] == "example"
+        for name, (agreeing, judged) in findings.verdicts().items():
+            kind = _KINDS[-1] if worked else comparison.KINDS[name]
+            before = counts.get(kind, (0, 0))
+            counts[kind] = (before[0] + agreeing, before[1] + judged)
+    return counts
+
+
+def _by_chance(studies: Sequence[Findings]) -> str:
+    expected = sum(comparison.by_chance(each) or 0 for each in studies)
+    return f"{expected:.2f}" if expected else ""
