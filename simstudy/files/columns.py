@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from simstudy.core.arrays import Floats
+from simstudy.core.arrays import Bools, Floats
 from simstudy.errors import InputError
 from simstudy.files import numerals
 from simstudy.files.numerals import Stored, is_ambiguous, is_missing, is_number
@@ -161,7 +161,7 @@ def _check_for_totals(sheet: Sheet, label: str) -> None:
         )
 
 
-def _check_gaps(sheet: Sheet, names: Sequence[str], gaps: Floats, drop_missing: bool) -> None:
+def _check_gaps(sheet: Sheet, names: Sequence[str], gaps: Bools, drop_missing: bool) -> None:
     for name, column in zip(names, gaps.T, strict=True):
         if column.all():
             raise InputError(f"{sheet.source}: the column {name!r} has no values; see exclude=")

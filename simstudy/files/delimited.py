@@ -13,7 +13,7 @@ from simstudy.files.rows import SAMPLE, Row, check_size, header_position, tidy
 
 _NAMES = {"tab": "\t", "\\t": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _EXCEL_LINE = re.compile(r'"?sep=([^\n])"?[,;\t ]*(?=\n)', re.IGNORECASE)
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_CHARACTERS = 100_000
 
 
 def split_text(text: str, source: str, delimiter: str | None) -> tuple[list[Row], str]:
@@ -60,9 +60,8 @@ def _check_quotes(text: str, first: int, last: int) -> None:
 
 
 def _find_delimiter(text: str) -> str:
-    """The delimiter that splits most rows and leaves the most digits in whole numbers."""
-    end = text.find("\n", max(_SAMPLE_CHARACTERS, text.find("\n", text.find("\n") + 1) + 1))
-    text = text if end < 0 else text[:end]
+    """The delimiter that splits most rows and leaves the most digits in cells that are numbers."""
+    text = text[:_SAMPLE_CHARACTERS]
     samples = {mark: _sample(text, mark) for mark in "\t;|," if mark in text}
     splitting = {mark: rows for mark, rows in samples.items() if _splits(rows)}
     if splitting:
