@@ -90,29 +90,34 @@ def _is_published(record: Record) -> bool:
 
 def _beside(view: View, subject: str, records: list[Record]) -> Table:
     is_test = "difference" in records[0]
-
-    def ours(record: Record) -> Cell:
-        if is_test:
-            record = record | {"estimate": record["difference"]}
-        return estimate_cell(view, record)
-
-    fields = [Field("Ours (s.e.)", ours), Field("Published", lambda each: _published(view, each))]
     name = pair_field(view) if is_test else method_field(view)
+    fields = [
+        _our_difference(view, records[0])
+        if is_test
+        else Field("Ours (s.e.)", lambda each: estimate_cell(view, each)),
+        Field("Published", lambda each: _published(view, each)),
+    ]
     return listing(view, subject, records, [name], [*fields, *_source(view, records), Z, VERDICT])
+
+
+def _our_difference(view: View, first: Record) -> Field:
+    """An interval alone does not give a standard error, whose degrees of freedom are unknown."""
+
+    def cell(test: Record) -> Cell:
+        error = test.get("mcse", (test["ci_high"] - test["ci_low"]) / 2)
+        return estimate_cell(view, test | {"estimate": test["difference"], "mcse": error})
+
+    return Field("Ours (s.e.)" if "mcse" in first else "Ours (95% margin)", cell)
 
 
 def _published(view: View, record: Record) -> Cell:
     """The figure as printed; a footnote gives the corrected one that was judged."""
-    printed, note = record["printed"], _sentence(record["note"])
-    digits = numbers.printed_digits(printed)
-    judged = numbers.fixed(
-        record["published"], view.digits(record["metric"]) if digits is None else max(digits, 0)
-    )
+    printed, judged, note = record["printed"], record["published"], _sentence(record["note"])
     if not printed:
-        derived = "Not printed: it follows from two printed means." * ("difference" in record)
-        return Cell(judged, note=f"{derived} {note}".strip())
-    if digits is not None and not math.isclose(float(printed), record["published"], rel_tol=1e-9):
-        note = f"{note} Judged against {judged}.".strip()
+        derived = "Not printed: it follows from two printed means."
+        return Cell(numbers.fixed(judged, view.digits(record["metric"])), note=derived)
+    if not math.isclose(float(printed), judged, rel_tol=1e-9):
+        note = f"{note} Judged against {judged:.12g}.".strip()
     return Cell(printed, note=note)
 
 

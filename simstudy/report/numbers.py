@@ -1,12 +1,12 @@
 """Numbers and parameter values as text. A missing number is ""."""
 
 import math
-import re
 from collections.abc import Sequence
+
+from simstudy.study.published import printed_number
 
 _LARGEST_FIXED = 1e7
 _MOST_DECIMALS = 8
-_PRINTED = re.compile(r"\d*(?:\.(\d*))?(?:[eE]([-+]?\d+))?$")
 
 
 def fixed(value: float, digits: int) -> str:
@@ -43,10 +43,10 @@ def digits_for(estimates: Sequence[float], errors: Sequence[float]) -> int:
 
 def printed_digits(printed: str) -> int | None:
     """The decimal place of the last digit of a printed figure, if it is a number."""
-    match = _PRINTED.search(printed)
-    if not match or not match[0]:
+    try:
+        return -round(math.log10(printed_number(printed)[1]))
+    except ValueError:
         return None
-    return len(match[1] or "") - int(match[2] or 0)
 
 
 def parameter(value: object) -> str:

@@ -46,7 +46,9 @@ def plain(text: str, width: int | None = None) -> str:
     """Text that Matplotlib will not read as mathematics, in at most three lines of `width`."""
     text = one_line(text)
     if width:
+        text = text.replace(" = ", "\xa0=\xa0")  # a parameter stays with its value
         text = textwrap.fill(text, width, max_lines=3, placeholder="…", break_on_hyphens=False)
+        text = text.replace("\xa0", " ")
     return text.replace("$", r"\$")
 
 

@@ -3,12 +3,14 @@
 import itertools
 import math
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simstudy.analysis.findings import COLUMNS, EXAMPLE_COLUMNS, Findings
 
+ROOT = Path(__file__).parents[2]
 AWKWARD = ["Cp# 50%_a & <b>", "=1+1", "$x$", "[bold]", "Гребень 岭回归 λ"]
 UNJUDGED = {"published": math.nan, "z": math.nan, "verdict": ""}
 UNJUDGED |= {"printed": "", "source": "", "note": ""}

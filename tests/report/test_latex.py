@@ -1,7 +1,6 @@
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -9,7 +8,7 @@ from simstudy.report import latex_text
 from simstudy.report.documents import documents, table_latex
 from tests.report import build
 
-RESULTS = Path(__file__).parents[2] / "results"
+RESULTS = build.ROOT / "results"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 
 

@@ -63,7 +63,9 @@ def _intervals(view: View, by_metric: dict[str, list[Record]], axes: list[str]) 
         panel.margins(x=0.1)
     entries = parts.method_entries(view, methods, ls="")
     entries += parts.published_entries(everything)
-    note = "Bars are 95% Monte Carlo intervals." * (view.study["replicates"] > 1)
+    note = "Bars are the 95% Monte Carlo intervals of our estimates." * (
+        view.study["replicates"] > 1
+    )
     if len(shown) < len(by_metric):
         note += f" The first {len(shown)} of {len(by_metric)} metrics are shown."
     return parts.finish(figure, entries + parts.differing_entries(everything), note.strip())
@@ -114,8 +116,9 @@ def _worked(view: View) -> Figure:
         parts.ring_differing(panel, own, gaps, rows)
     for edge in (-0.5, 0.5):
         panel.axvline(edge, color=style.MUTED, lw=0.8, ls="--")
-    if (abs(parts.column(records, "gap")) > 5).any():
+    if (abs(parts.column(records, "gap")) > 20).any():
         panel.set_xscale("symlog", linthresh=1)
+        panel.xaxis.set_major_formatter("{x:g}")
     panel.set_xlabel("Ours minus published, in units of the last printed digit")
     note = "Between the dashed lines, ours rounds to the published figure."
     return parts.finish(figure, parts.differing_entries(records), note)

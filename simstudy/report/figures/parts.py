@@ -118,7 +118,8 @@ def label_rows(axes: Axes, labels: Sequence[str], width: int) -> None:
     axes.set_yticks(range(len(labels)), [style.plain(label, width) for label in labels])
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
-    axes.xaxis.set_major_locator(MaxNLocator(4 if axes.get_position().width < 0.5 else 7))
+    ticks = 3 if axes.get_position().width < 0.25 else 5 if axes.get_position().width < 0.5 else 9
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     for row in range(0, len(labels), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", lw=0, zorder=0)
 

@@ -1,5 +1,6 @@
 """The table of the best method in each cell."""
 
+from simstudy.analysis.findings import Z_LIMIT
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing
 from simstudy.report.layouts.paired import P_VALUE, difference_field
 from simstudy.report.table import Cell, Table
@@ -19,6 +20,8 @@ def table(view: View, records: list[Record]) -> Table | None:
         return Cell(view.method_label(method) + "*" * is_true(significant), note=note)
 
     def published(record: Record) -> Cell:
+        if not record["published"]:
+            return Cell()
         return starred(record["published"], record["published_significant"], record["note"])
 
     fields = [
@@ -31,7 +34,11 @@ def table(view: View, records: list[Record]) -> Table | None:
         VERDICT,
     ]
     notes = [
-        f"From {view.replicates()}. A star marks a method that is significantly the best "
-        f"(paired t-tests at {LEVEL:.0%}). The difference and p-value compare it with the next."
+        f"From {view.replicates()}. The difference and p-value compare the best with the next. "
+        f"A star marks one that beats all others in paired t-tests at {LEVEL:.0%}, Holm-corrected."
     ]
+    if any(each["verdict"] for each in records):
+        notes.append(
+            f"The published winner differs if ours beats it by over {Z_LIMIT:g} standard errors."
+        )
     return listing(view, view.title, records, [], fields, notes)

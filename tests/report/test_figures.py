@@ -1,0 +1,134 @@
+import subprocess
+import sys
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.text import Text
+
+from simstudy.errors import InputError
+from simstudy.report import figures, style
+from tests.report import build
+
+SINGLE = ["comparison", "differences", "sweep_curves", "winner_map", "nested_loop"]
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Glyph .* missing")
+
+
+def texts(figure):
+    return [each.get_text() for each in figure.findobj(Text)]
+
+
+def legend(figure):
+    labels = [text.get_text() for text in figure.legends[0].texts]
+    return dict(zip(labels, figure.legends[0].legend_handles, strict=True))
+
+
+def assert_within_the_page(figure):
+    figure.draw_without_rendering()
+    drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
+    assert min(drawn.x0, drawn.y0, width - drawn.x1, height - drawn.y1) > -0.02
+
+
+@pytest.mark.parametrize("name", SINGLE)
+@pytest.mark.parametrize(
+    "case",
+    [
+        *(f"means, {case}" for case in ["one cell", "one method", "one replicate", "awkward"]),
+        *(f"means, {case}" for case in ["all empty", "no rows"]),
+        "example",
+    ],
+)
+def test_every_figure_copes_with_overrides(name, case):
+    assert_within_the_page(getattr(figures, name)(build.cases()[case]))
+
+
+@pytest.mark.parametrize(
+    "case",
+    ["sweep", "grouped", "averaged", "failing", "huge values", "many axes", "means, odd values"],
+)
+def test_the_main_figure_fits(case):
+    assert_within_the_page(figures.main_figure(build.cases()[case]))
+
+
+def test_auto_is_the_comparison_for_a_table_and_curves_with_a_map_otherwise():
+    assert "published" in legend(figures.main_figure(build.findings()))
+    for options in ({"changed": True}, {"table": ""}):
+        assert "Best by Loss" in texts(figures.main_figure(build.findings(**options)))
+    assert "Best by Loss" not in texts(figures.main_figure(build.findings({}, changed=True)))
+
+
+def test_the_comparison_draws_ours_and_the_published_figures():
+    findings = build.findings(methods="A")
+    ours, published, differing = figures.comparison(findings).axes[0].lines
+    assert list(ours.get_xdata()) == findings.summary["estimate"].tolist()
+    assert list(published.get_xdata()) == findings.summary["published"].tolist()
+    assert list(differing.get_xdata()) == [1.8]
+
+
+def test_many_published_figures_are_drawn_as_z():
+    findings = build.cases()["grouped"]
+    lines = figures.comparison(findings).axes[0].lines
+    drawn = np.concatenate([line.get_ydata() for line in lines])
+    assert set(findings.summary["z"]) <= set(drawn)
+
+
+def test_curves_run_along_the_longest_axis_in_ascending_order():
+    findings = build.findings({"m": [8, 1, 3], "n": [30, 60]}, "A")
+    panel = figures.sweep_curves(findings).axes[1]
+    expected = findings.summary.query("n == 60").sort_values("m")
+    assert panel.get_title() == "n = 60"
+    assert panel.lines[0].get_xydata().tolist() == expected[["m", "estimate"]].to_numpy().tolist()
+
+
+def test_a_tie_is_grey_and_shows_each_tied_method():
+    findings = build.findings({"m": range(8)}, "AB", published=False)
+    assert findings.winners["significant"].tolist() == [True] * 7 + [False]
+    figure = figures.winner_map(findings)
+    colours = [to_hex(pixel) for pixel in figure.axes[0].images[0].get_array()[0]]
+    a, b, tie = (to_hex(each) for each in [style.colour(0), style.colour(1), "#E2E2E2"])
+    assert colours == [a, b, b, b, a, a, a, tie]
+    assert all(7 in np.round(line.get_xdata()) for line in figure.axes[0].lines)
+    assert "tie at 5%" in legend(figure)
+
+
+@pytest.mark.parametrize("name", ["comparison", "sweep_curves", "winner_map", "nested_loop"])
+def test_a_method_keeps_its_look_wherever_it_stands(name):
+    findings = build.findings()
+    findings.study["methods"][2]["colour"] = 7
+    handle = legend(getattr(figures, name)(findings))["C"]
+    assert (handle.get_color(), handle.get_marker()) == (style.colour(7), style.marker(7))
+
+
+def test_labels_are_not_read_as_mathematics():
+    labels = [*build.AWKWARD, r"$\nosuchcommand$", "_private"]
+    figure = figures.comparison(build.findings(methods=labels))
+    assert [text.replace(r"\$", "$") for text in legend(figure)][: len(labels)] == labels
+    assert style.figure_bytes(figure, "pdf").startswith(b"%PDF")
+
+
+def test_a_wrong_metric_is_named():
+    findings = build.findings(metrics=["Loss", "Risk"])
+    with pytest.raises(InputError, match="did you mean 'risk'"):
+        figures.sweep_curves(findings, "riks")
+    with pytest.raises(InputError, match="metrics=risk"):
+        figures.winner_map(findings, "risk")
+
+
+def test_files_are_small_and_the_same_in_another_process(tmp_path):
+    code = (
+        "import sys, pathlib; from simstudy.report import figures, style\n"
+        "from tests.report import build\n"
+        "figure = figures.main_figure(build.findings(changed=True))\n"
+        "for kind in 'png', 'pdf':\n"
+        "    pathlib.Path(sys.argv[1], kind).write_bytes(style.figure_bytes(figure, kind))\n"
+        "assert 'matplotlib.pyplot' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", code, tmp_path], check=True, cwd=build.ROOT)
+    settings = dict(mpl.rcParams.copy().find_all("^(?!backend$)"))
+    figure = figures.main_figure(build.findings(changed=True))
+    for kind in ("pdf", "png"):
+        content = style.figure_bytes(figure, kind)
+        assert content == (tmp_path / kind).read_bytes()
+        assert len(content) < 50_000
+    assert settings == dict(mpl.rcParams.copy().find_all("^(?!backend$)"))

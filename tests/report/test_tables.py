@@ -1,0 +1,215 @@
+import math
+
+import pytest
+
+from simstudy.report import comparison, layouts, numbers, ranking, scoreboard
+from simstudy.report.documents import documents, table_markdown
+from simstudy.report.view import View
+from tests.report import build
+
+
+def texts(table):
+    return [[cell.text for cell in row] for row in table.rows]
+
+
+def heads(table):
+    return [column.head.text for column in table.columns]
+
+
+def tables(case):
+    return layouts.tables(View(build.cases()[case]))
+
+
+def test_means_have_the_best_in_bold_and_constants_in_the_caption():
+    assert table_markdown(build.findings({"n": [30], "m": [3, 8]})) == (
+        "**Prediction error: Loss (n = 30)**\n\n"
+        "| m | A | B | C |\n"
+        "| --: | --: | --: | --: |\n"
+        "| 3 | 2.0000 | 2.2728 | **1.7730** |\n"
+        "| 8 | 2.2524 | 2.0423 | **1.7123** |\n\n"
+        "The best is in bold. From 1,000 replicates.\n"
+    )
+
+
+def test_a_lone_method_is_not_called_the_best():
+    (table,) = tables("means, one method")
+    assert not table.emphasis
+    assert not any(cell.bold for row in table.rows for cell in row)
+
+
+def test_grouped_means_rank_within_each_block_and_end_with_the_average():
+    findings = build.cases()["grouped"]
+    (table,) = tables("grouped")
+    assert [(group.text, span) for group, span in table.groups()] == [
+        ("", 3),
+        ("n = 30", 4),
+        ("n = 50", 4),
+    ]
+    assert table.breaks == {4, 8, 12}
+    assert texts(table)[-1] == ["Average", "", ""] + [
+        f"{v:.4f}" for v in findings.averages.estimate
+    ]
+    for block in (row[start : start + 4] for row in table.rows for start in (3, 7)):
+        ordered = sorted(block, key=lambda cell: float(cell.text))
+        assert [(cell.bold, cell.italic) for cell in ordered] == [(1, 0), (0, 1), (0, 0), (0, 0)]
+
+
+def test_an_across_with_one_value_goes_in_the_caption():
+    (table,) = tables("one block")
+    assert table.groups() == []
+    assert "(k = 10, n = 30)" in table.caption
+    assert table.rows[-1][0].text == "Average"
+
+
+@pytest.mark.parametrize(("best", "expected"), [("high", max), ("low", min), (0.0, min)])
+def test_averages_are_ranked_by_what_the_metric_calls_best(best, expected):
+    findings = build.findings(average_over=["m"])
+    findings.study["metrics"][0]["best"] = best
+    averages = layouts.tables(View(findings))[0].rows[-1][1:]
+    assert [cell for cell in averages if cell.bold] == [expected(averages)]
+
+
+def test_one_pair_is_tested_beside_its_means_and_more_pairs_below():
+    (joined,) = tables("one pair")
+    assert heads(joined) == ["m", "A", "B", "p-value", "Difference", "95% interval"]
+    assert texts(joined)[0] == ["3", "2.0000", "2.2728", "4.9e-08", "-0.2728", "(-0.3708, -0.1748)"]
+    assert len(tables("means_and_tests, published")) == 2
+
+
+def test_a_layout_may_show_p_values_alone():
+    findings = build.findings(layout={"kind": "tests", "intervals": False})
+    assert heads(layouts.tables(View(findings))[0]) == ["m", "Methods", "p-value"]
+
+
+@pytest.mark.parametrize(
+    "case", ["tests, one method", "tests, one replicate", "winners, one method"]
+)
+def test_with_nothing_to_test_the_means_are_shown_with_the_reason(case):
+    (table,) = tables(case)
+    assert table.rows[0][1].text == "2.0000"
+    assert "nothing to test" in table.notes[-1]
+
+
+def test_averaged_metrics_have_a_row_for_each_group_and_method():
+    (table,) = tables("averaged")
+    assert (len(table.rows), len(table.columns), table.keys) == (6 * 6, 3 + 11, 3)
+    assert table.breaks == set(range(6, 36, 6))
+    assert table.notes[-1] == "Averaged over ρ, τ."
+
+
+def test_a_winner_is_starred_only_if_significant():
+    findings = build.findings({"m": range(8)}, layout={"kind": "winners"})
+    (table,) = layouts.tables(View(findings))
+    stars = [row[1].endswith("*") for row in texts(table)]
+    assert stars == findings.winners["significant"].tolist()
+    assert 0 < sum(stars) < 8
+    assert texts(table)[0] == ["0", "C*", "A", "-0.2270", "5.6e-06", "A*", "4.00", "differs"]
+
+
+def test_odd_parameter_values_are_kept_apart():
+    (table,) = tables("means, odd values")
+    assert len(table.rows) == 16
+    assert texts(table)[0][:4] == ["3", "true", "ar1", "2"]
+    assert texts(table)[-1][:4] == ["inf", "false", "equal", "none"]
+
+
+def test_failures_are_footnoted():
+    (table,) = tables("failing")
+    assert "Leaves out" in table.rows[0][2].note
+    assert (table.rows[1][2].text, table.rows[1][2].note[-16:]) == ("–", "every replicate.")
+
+
+def test_an_example_is_pivoted_with_the_printed_digits():
+    first, second = tables("example")
+    assert texts(first) == [["first", "0.143", "0.286"], ["second", "0.429", "0.571"]]
+    assert heads(second) == ["", "1 comp", "2 comps"]
+
+
+def test_a_misprint_is_shown_as_printed_and_judged_as_corrected():
+    (table,) = comparison.tables(View(build.findings()))
+    assert texts(table)[1] == ["3", "B", "2.2728", "9.8765", "0.54", "agrees"]
+    assert table.rows[1][2].error == "0.0500"
+    assert table.rows[1][3].note.endswith("repeats its neighbour. Judged against 2.2458.")
+
+
+@pytest.mark.parametrize("case", ["one pair", "grouped", "example", "wide example"])
+def test_every_printed_figure_is_in_the_comparison(case):
+    findings = build.cases()[case]
+    text = documents(findings)["comparison.tex"].replace("$-$", "-")
+    for frame in findings.frames().values():
+        for column in {"printed", "printed_ci_low", "printed_ci_high"} & set(frame.columns):
+            assert all(printed in text for printed in frame[column])
+    assert ("by chance" in text) == ("example" not in case)
+
+
+def test_a_difference_without_a_standard_error_shows_its_margin():
+    findings = build.findings(layout={"kind": "tests"})
+    del findings.tests["mcse"]
+    table = comparison.tables(View(findings))[0]
+    assert (heads(table)[2], table.rows[0][2].error) == ("Ours (95% margin)", "0.0980")
+
+
+def test_an_added_method_is_ranked_and_tested_from_its_own_side():
+    ranks, tests = ranking.tables(View(build.findings({"m": [3]}, added=["C"])))
+    assert texts(ranks) == [
+        ["C", "1", "1.7730", "yes"],
+        ["A", "2", "2.0000", ""],
+        ["B", "3", "2.2728", ""],
+    ]
+    assert texts(tests)[0] == ["C", "A", "better", "1.7e-05", "-0.2270", "(-0.3250, -0.1290)"]
+    assert len(tests.rows) == 2
+
+
+def test_an_added_method_can_be_worse_or_unclear():
+    findings = build.findings({"m": range(8)}, "AB", added=["A"])
+    results = [row[3] for row in texts(ranking.tables(View(findings))[1])]
+    assert results == ["better", "worse", "worse", "worse", "better", "better", "better", "unclear"]
+
+
+def test_the_scoreboard_counts_only_tables_as_they_stand():
+    studies = [
+        build.findings(table="10", layout={"kind": "winners"}),
+        build.example(),
+        build.findings(table="9", methods="AB", layout={"kind": "means_and_tests"}),
+        build.findings(changed=True),
+        build.findings(table=""),
+    ]
+    lines = scoreboard.markdown(studies).splitlines()
+    assert lines[0] == (
+        "15 of 19 published figures agree and 4 differ; 0.02 would be expected to differ by chance."
+    )
+    assert [line for line in lines if line.endswith(("demo |", "|  |"))] == [
+        "| Table 9 | **2** | 0.02 | 5 of 6 | 2 of 3 |  | demo |",
+        "| Table 10 | **1** |  |  |  | 2 of 3 | demo |",
+        "| All | **3** | 0.02 | 5 of 6 | 2 of 3 | 2 of 3 |  |",
+        "| Wheat | **1** | 6 of 7 | demo |",
+    ]
+    assert scoreboard.markdown(studies[3:]) == "No published figure has been judged yet.\n"
+
+
+def test_markdown_keeps_labels_as_text():
+    text = table_markdown(build.cases()["metrics, awkward"])
+    escaped = [r"Cp\# 50%\_a &amp; &lt;b&gt;", "=1+1", r"\$x\$", r"\[bold\]", build.AWKWARD[-1]]
+    assert f"| {' | '.join(escaped)} |" in text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (numbers.fixed(-1e-9, 2), "0.00"),
+        (numbers.fixed(2.5e12, 2), "2.500e+12"),
+        (numbers.fixed(math.inf, 2), "inf"),
+        (numbers.fixed(math.nan, 2), ""),
+        (numbers.error(0.0004, 2), "0.0004"),
+        (numbers.p_value(0.0), "<1e-300"),
+        (numbers.p_value(math.nan), ""),
+    ],
+)
+def test_numbers(text, expected):
+    assert text == expected
+
+
+def test_digits_follow_the_standard_error_or_else_the_estimate():
+    assert numbers.digits_for([0.95], [0.0069]) == 4
+    assert numbers.digits_for([123.456], [math.nan]) == 1
+    assert [numbers.printed_digits(each) for each in ["1.50", "2.3e-6", "7", ""]] == [2, 7, 0, None]
