@@ -1,0 +1,1 @@
+"""Least squares, ridge, PCR, PLS and their relatives. X is (n, p) and Y is (n, q) throughout."""

@@ -1,0 +1,86 @@
+"""What the components of a PCR or PLS model say about the variables (Aluja-Banet, 2016)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simstudy.core.arrays import Floats
+from simstudy.core.classics.spectrum import ratio, signs, standardizer, sum_of_squares
+from simstudy.errors import InputError
+
+
+def correlations(A: Floats, B: Floats) -> Floats:
+    """(columns of A, columns of B); 0 for a constant column."""
+    a, b = (standardizer(block, centre=True, scale=True)(block) for block in (A, B))
+    return a.T @ b / (len(A) - 1)
+
+
+def varimax(loadings: Floats, tolerance: float = 1e-13) -> Floats:
+    """Rotate loadings (variables, components) by Kaiser-normalised varimax.
+
+    Iteration stops when the criterion gains less than the relative `tolerance`; R stops at 1e-5.
+    The columns come back by falling variance, each with its largest entry positive.
+    """
+    loadings = np.asarray(loadings, float)
+    if loadings.ndim != 2 or not np.isfinite(loadings).all():
+        raise InputError("varimax needs a matrix of finite loadings, with a column per component")
+    lengths = np.sqrt(sum_of_squares(loadings, axis=1))
+    counted = lengths > 1e-12 * lengths.max()
+    rows = loadings[counted] / lengths[counted, None]
+    rotation, last = np.eye(loadings.shape[1]), 0.0
+    for _ in range(10_000 if rows.size else 0):
+        rotated = rows @ rotation
+        gradient = rows.T @ (rotated**3 - rotated * np.mean(rotated**2, axis=0))
+        left, sizes, right = np.linalg.svd(gradient)
+        rotation = left @ right
+        if sizes.sum() <= last * (1 + tolerance):
+            break
+        last = sizes.sum()
+    rotated = loadings @ rotation
+    rotated = rotated[:, np.argsort(-sum_of_squares(rotated), kind="stable")]
+    return rotated * signs(rotated)
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """k components of n rows, p predictors and q responses. X is scaled if the model scales it."""
+
+    scores: Floats  # (n, k), centred
+    variances: Floats  # (k,) of the scores: for PCR, the eigenvalues
+    loadings: Floats  # (p, k): X regressed on the scores; for PCR, the eigenvectors
+    y_loadings: Floats  # (q, k): Y regressed on the scores
+    x_explained: Floats  # (k,): each component's share of the variance of X
+    y_explained: Floats  # (q, k): and of each response
+    x_correlations: Floats  # (p, k)
+    y_correlations: Floats  # (q, k)
+    communality: Floats  # (k,): the mean R² of the predictors on the first 1, 2, ... components
+    redundancy: Floats  # (k,): the same of the responses
+
+
+def diagnose(Z: Floats, Y: Floats, weights: Floats) -> Diagnostics:
+    """For the orthogonal scores Z @ weights. Z (n, p) and Y are centred, if the components are."""
+    weights = weights / np.sqrt(sum_of_squares(weights))
+    scores = Z @ (weights * signs(weights))
+    sizes = sum_of_squares(scores)
+    loadings, y_loadings = Z.T @ scores / sizes, Y.T @ scores / sizes
+    x_correlations, y_correlations = (
+        ratio(slopes * np.sqrt(sizes), np.sqrt(sum_of_squares(block))[:, None], 0)
+        for slopes, block in ((loadings, Z), (y_loadings, Y))
+    )
+    return Diagnostics(
+        scores=scores,
+        variances=sizes / (len(Z) - 1),
+        loadings=loadings,
+        y_loadings=y_loadings,
+        x_explained=sum_of_squares(loadings) * sizes / np.square(Z).sum(),
+        y_explained=y_correlations**2,
+        x_correlations=x_correlations,
+        y_correlations=y_correlations,
+        communality=_mean_r2(x_correlations, Z),
+        redundancy=_mean_r2(y_correlations, Y),
+    )
+
+
+def _mean_r2(correlation: Floats, block: Floats) -> Floats:
+    varying = max(int(block.any(axis=0).sum()), 1)
+    return sum_of_squares(correlation).cumsum() / varying

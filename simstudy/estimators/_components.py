@@ -1,0 +1,293 @@
+"""PCR, PLS, and cyclic subspace regression, which spans the two."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from simstudy.core.arrays import Floats
+from simstudy.core.classics import leave_one_out, pcr, pls
+from simstudy.core.classics.choice import lowest_press
+from simstudy.core.classics.diagnostics import Diagnostics, diagnose
+from simstudy.core.classics.path import Path
+from simstudy.core.classics.spectrum import (
+    Spectrum,
+    decompose,
+    ratio,
+    standardizer,
+    sum_of_squares,
+)
+from simstudy.core.classics.validation import Progress, held_out_press, validate_path
+from simstudy.errors import InputError
+from simstudy.estimators._base import Regressor
+from simstudy.estimators._checks import make_folds, number, one_of, optional_count, within_rank
+
+_RULES = ("auto", "mcv", "cv", "variance", "cp", "park", "association")
+_PLS_COMPONENTS = 50
+_CSR_COMPONENTS = 15
+
+
+@dataclass(eq=False, repr=False)
+class ComponentRegressor(Regressor):
+    """A regression on some of a sequence of components."""
+
+    n_components: int | None = None
+    _: KW_ONLY
+    max_components: int | None = None
+    cv: Any = None
+
+    def _counts(self, default_most: int) -> tuple[int | None, int]:
+        """The components asked for, if any, and the most to fit."""
+        asked = optional_count("n_components", self.n_components, 0)
+        most = optional_count("max_components", self.max_components)
+        if asked is None:
+            return None, most or default_most
+        return asked, max(asked, most or 0)
+
+    def _wants_validation(self) -> bool:
+        return self.n_components is None or self.max_components is not None or self.cv is not None
+
+    def _choose(self, path: Path, rank: int, press: Floats | None, Y: Floats) -> int:
+        """The count asked for, or else the one of lowest PRESS from 1 on; 0 if none is finite."""
+        if press is not None and self.n_components is None:
+            allowed = np.where(path.whole[: len(press), None], press, np.inf)
+            count = lowest_press(allowed[1:], Y, self.fit_intercept) + 1
+        else:
+            count = within_rank("n_components", self.n_components or 0, path.ends, rank)
+        if press is not None:
+            self.rmsep_ = np.sqrt(press / len(Y))
+            self.press_ = self._by_response(press[count])
+        return count
+
+
+@dataclass(eq=False, repr=False)
+class _LinearComponents(ComponentRegressor):
+    _fit_path: ClassVar[Any]
+    _solve_folds: ClassVar[Any]
+
+    def _cross_validate(
+        self, spectrum: Spectrum | None, path: Path, X: Floats, Y: Floats, progress: Progress
+    ) -> Floats:
+        """PRESS along the path. With `spectrum`, every fold lies in the span of its V."""
+        folds = make_folds("loo" if self.cv is None else self.cv, X, Y)
+        most, intercept = len(path.ends) - 1, self.fit_intercept
+        if (
+            spectrum
+            and len(folds) == len(X)
+            and leave_one_out.is_accurate(spectrum, most, intercept)
+        ):
+            validation = leave_one_out.leave_one_out(
+                self._solve_folds, spectrum, path.centred_Y, most, intercept, progress
+            )
+        else:
+            if spectrum and spectrum.rank and X.shape[1] > len(X):
+                X = spectrum.U * spectrum.d
+            fit = partial(self._fit_path, most=most, intercept=intercept, scale=self.scale)
+            validation = validate_path(fit, X, Y, most, folds, progress)
+        self.rmsep_adjusted_ = np.sqrt(validation.adjusted_press(path) / len(X))
+        return validation.press
+
+    def _set_model(self, spectrum: Spectrum, path: Path, count: int, E: Floats) -> None:
+        coef, intercept = path.coefficients(count)
+        self.n_components_ = count
+        self._spectrum, self._path = spectrum, path
+        self._set_coefficients(coef, intercept)
+        self._set_kims_form(spectrum, E, coef)
+
+    def _components(self, count: int) -> tuple[Floats, Floats]:
+        """Y as the spectrum centres X, and the weights (p, k) of up to `count` components."""
+        raise NotImplementedError
+
+    def diagnostics(self, n_components: int | None = None) -> Diagnostics:
+        """Scores, loadings, correlations and explained variance of the model's components.
+
+        With `n_components`, of that many, or of as many as the data have.
+        """
+        check_is_fitted(self)
+        count = optional_count("n_components", n_components) or self.n_components_
+        spectrum = self._spectrum
+        Z = (spectrum.U * spectrum.d) @ spectrum.V.T * (spectrum.standardize.factor != 0)
+        return diagnose(Z, *self._components(count))
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class PCR(_LinearComponents):
+    """Principal component regression, for one or several responses.
+
+    Parameters
+    ----------
+    n_components : a number, or None to choose by `selection`
+    max_components : the most that may be chosen; by default the rank
+    selection : "mcv" (PRESS on fixed loadings), "cv" (loadings redone in every fold), "variance",
+        "cp", "park" or "association". "auto" is "mcv", or "cv" if `cv` is given.
+    cv : the folds of selection "cv"; leave-one-out by default
+    variance : the share of X's variance that selection "variance" keeps
+
+    Attributes
+    ----------
+    n_components_, press_
+    rmsep_, rmsep_adjusted_ : (counts from 0, q); the second is adjCV, after "cv" only
+    shrinkage_ : 1 for each principal component that is used, else 0
+    rank_, singular_values_, e_matrix_, phi_, gamma_ : Kim's form
+    """
+
+    selection: str = "auto"
+    variance: float = 0.95
+
+    _fit_path = staticmethod(pcr.fit_pcr)
+    _solve_folds = staticmethod(leave_one_out.solve_pcr)
+
+    def _rule(self) -> str:
+        rule = one_of("selection", self.selection, _RULES)
+        if rule == "auto":
+            return "mcv" if self.cv is None else "cv"
+        if rule != "cv" and self.cv is not None:
+            raise InputError(f"cv sets the folds of selection='cv', but selection is {rule!r}")
+        return rule
+
+    def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        rule, spectrum = self._rule(), decompose(X, centre=True, scale=self.scale)
+        order, ends = np.arange(spectrum.rank), spectrum.ends
+        if rule == "association":
+            order, ends = pcr.order_by_association(spectrum, Y)
+        asked, most = self._counts(spectrum.rank)
+        # A limit inside a run of equal eigenvalues must not leave nothing to choose.
+        most = max(most, int(ends[min(asked or 1, spectrum.rank)]))
+        along = partial(pcr.pcr_path, spectrum, X, Y, self.fit_intercept, self.scale)
+        path = along(order[: ends[: most + 1][-1]], ends[: most + 1])
+        if asked is None and rule in ("variance", "cp", "park"):
+            count = self._count_by(rule, spectrum, along(order, ends), most)
+        elif rule == "cv":
+            shared = spectrum if self.fit_intercept and not self.scale else None
+            press = self._cross_validate(shared, path, X, Y, progress)
+            count = self._choose(path, spectrum.rank, press, Y)
+        else:
+            count = self._choose(path, spectrum.rank, path.mcv(), Y)
+        self._order = order
+        self.shrinkage_ = np.isin(np.arange(spectrum.rank), order[:count]).astype(float)
+        self._set_model(spectrum, path, count, np.diag(self.shrinkage_))
+
+    def _count_by(self, rule: str, spectrum: Spectrum, full: Path, most: int) -> int:
+        if rule == "cp":
+            return pcr.count_by_cp(full, most)
+        if rule == "park":
+            count = pcr.count_by_park(full, spectrum)
+        else:
+            count = pcr.count_by_variance(spectrum, number("variance", self.variance, 0, 1))
+        return int(np.flatnonzero(full.whole[: min(count, most) + 1])[-1])
+
+    def _components(self, count: int) -> tuple[Floats, Floats]:
+        Y = self._path.centred_Y
+        return standardizer(Y, centre=True)(Y), self._spectrum.V[:, self._order[:count]]
+
+    def coef_covariance(self, error_variance: float | None = None) -> Floats:
+        """σ² Σ v v' / λ over the components used, in the data's units: (p, p) or (q, p, p).
+
+        σ² is this model's residual variance unless given. The components count as fixed in advance.
+        """
+        check_is_fitted(self)
+        path, count = self._path, self.n_components_
+        freedom = len(path.basis) - count - path.intercept
+        variance = ratio(sum_of_squares(path.residuals()[count]), freedom)
+        if error_variance is not None:
+            variance[:] = number("error_variance", error_variance)
+        root = path.to_coef(count)
+        covariance: Floats = self._by_response(variance[:, None, None] * (root @ root.T))
+        return covariance
+
+
+@dataclass(eq=False, repr=False)
+class _Krylov(_LinearComponents):
+    _fit_path = staticmethod(pls.fit_pls)
+    _solve_folds = staticmethod(leave_one_out.solve_pls)
+
+    def _set_krylov(self, spectrum: Spectrum, path: Path, count: int, vectors: int) -> None:
+        H = spectrum.U.T @ path.basis[:, :count]
+        self._vectors = vectors
+        self._set_model(spectrum, path, count, H @ H.T)
+        least_squares = self._by_response(path.centred_Y.T @ spectrum.U)
+        self.shrinkage_ = ratio(self.gamma_, least_squares)
+
+    def _components(self, count: int) -> tuple[Floats, Floats]:
+        Y = self._path.centred_Y
+        return Y, pls.pls_path(self._spectrum, Y, count, False, self._vectors).directions
+
+
+@dataclass(eq=False, repr=False)
+class PLS(_Krylov):
+    """Partial least squares, for one or several responses. `scale` scales X only, as in R.
+
+    Parameters
+    ----------
+    n_components : a number, or None to choose by cross-validation
+    max_components : the most that may be chosen; by default the rank, up to 50
+    cv : the folds; leave-one-out by default
+
+    Attributes
+    ----------
+    n_components_, press_
+    rmsep_, rmsep_adjusted_ : CV and adjCV, (counts from 0, q)
+    shrinkage_ : γ / U'y, each singular direction's coefficient over that of least squares
+    rank_, singular_values_, e_matrix_, phi_, gamma_ : Kim's form
+    """
+
+    def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        spectrum = decompose(X, self.fit_intercept, self.scale)
+        path = pls.pls_path(spectrum, Y, self._counts(_PLS_COMPONENTS)[1], self.fit_intercept)
+        press = None
+        if self._wants_validation():
+            press = self._cross_validate(None if self.scale else spectrum, path, X, Y, progress)
+        count = self._choose(path, spectrum.rank, press, Y)
+        self._set_krylov(spectrum, path, count, spectrum.rank)
+
+
+@dataclass(eq=False, repr=False)
+class CSR(_Krylov):
+    """Cyclic subspace regression (Lang et al., 1998): PLS within the first singular vectors.
+
+    It is PCR if n_vectors = n_components, PLS if n_vectors is the rank, and least squares if both.
+
+    Parameters
+    ----------
+    n_components, n_vectors : numbers, or None to choose by cross-validation
+    max_components : the most components that may be chosen; 15 by default
+    cv : the folds; ten by default
+
+    Attributes
+    ----------
+    n_components_, n_vectors_, press_ (if anything was chosen), and the others of `PLS` but `rmsep_`
+    """
+
+    n_vectors: int | None = None
+
+    def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        spectrum = decompose(X, self.fit_intercept, self.scale)
+        pairs = self._candidates(spectrum)
+        best = 0
+        if len(pairs) > 1 or self.cv is not None:
+            predict = partial(
+                pls.predict_csr, pairs=pairs, intercept=self.fit_intercept, scale=self.scale
+            )
+            press = held_out_press(predict, X, Y, make_folds(self.cv, X, Y), progress)
+            best = max(lowest_press(press, Y, self.fit_intercept), 0)
+            self.press_ = self._by_response(press[best])
+        count, self.n_vectors_ = pairs[best]
+        path = pls.pls_path(spectrum, Y, count, self.fit_intercept, self.n_vectors_)
+        self._set_krylov(spectrum, path, int(path.ends[-1]), self.n_vectors_)
+
+    def _candidates(self, spectrum: Spectrum) -> list[tuple[int, int]]:
+        """Pairs of (components, vectors), the fewest components first."""
+        rank, (asked, most) = spectrum.rank, self._counts(_CSR_COMPONENTS)
+        vectors = optional_count("n_vectors", self.n_vectors)
+        if asked and vectors and asked > vectors:
+            raise InputError(f"n_components={asked} is more than n_vectors={vectors}")
+        sizes = np.unique(spectrum.ends[1:]).tolist()
+        if vectors:
+            sizes = [within_rank("n_vectors", vectors, spectrum.ends, rank)]
+        counts = range(1, most + 1)
+        if asked is not None:
+            count = within_rank("n_components", asked, np.arange(rank + 1), rank)
+            counts = range(count, count + 1)
+        return [(k, size) for k in counts[: rank + 1] for size in sizes if k <= size] or [(0, 0)]

@@ -1,0 +1,90 @@
+"""Ridge regression, ordinary and generalized."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from simstudy.core.arrays import Floats
+from simstudy.core.classics import ridge
+from simstudy.core.classics.choice import lowest_press
+from simstudy.core.classics.spectrum import Spectrum, decompose, standardizer
+from simstudy.core.classics.validation import Progress
+from simstudy.errors import InputError
+from simstudy.estimators._base import Regressor
+from simstudy.estimators._checks import number
+
+
+@dataclass(eq=False, repr=False)
+class Ridge(Regressor):
+    """Minimise ‖y − Xb‖² + alpha ‖b‖², with one penalty for all responses.
+
+    Parameters
+    ----------
+    alpha : a penalty; or several, or None for a wide grid, to choose by exact leave-one-out
+
+    Attributes
+    ----------
+    alpha_, press_ : the penalty, and its leave-one-out sum of squares
+    alphas_, rmsep_ : the penalties tried, falling, and their errors (penalties, q)
+    shrinkage_ : d² / (d² + alpha) for each of `singular_values_`
+    """
+
+    alpha: float | Sequence[float] | None = None
+
+    def _penalties(self, spectrum: Spectrum) -> Floats:
+        if self.alpha is None:
+            return ridge.penalty_grid(spectrum)
+        given = [number("alpha", alpha) for alpha in np.ravel(self.alpha).tolist()]
+        if not given:
+            raise InputError("alpha is empty: give at least one penalty, or None to choose")
+        return np.unique(given)[::-1]
+
+    def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        spectrum = decompose(X, self.fit_intercept, self.scale)
+        centre = standardizer(Y, self.fit_intercept)
+        self.alphas_ = self._penalties(spectrum)
+        press = ridge.ridge_press(spectrum, centre(Y), self.alphas_, self.fit_intercept)
+        best = lowest_press(press, Y, self.fit_intercept)
+        self.alpha_ = float(self.alphas_[best])
+        self.press_ = self._by_response(press[best])
+        self.rmsep_ = np.sqrt(press / len(X))
+        self.rank_, self.singular_values_ = spectrum.rank, spectrum.d
+        self.shrinkage_ = ridge.shrinkage(spectrum, self.alpha_)
+        coef = ridge.ridge_coef(spectrum, centre(Y), self.alpha_)
+        self._set_coefficients(coef, centre.mean - spectrum.standardize.mean @ coef)
+
+
+@dataclass(eq=False, repr=False)
+class MGR(Regressor):
+    """Multivariate generalized ridge with repeated plug-in (Nagai, Fukui and Yanagihara, 2012).
+
+    Parameters
+    ----------
+    repetitions : "mcp" or "cp" to choose by MCp# or Cp#, or a number
+    rule : "published" (gives the paper's tables), "printed" (its text) or "minimum"
+
+    Attributes
+    ----------
+    repetitions_ : the number used
+    shrinkage_ : how much of each singular direction of X is kept
+    """
+
+    repetitions: str | int = "mcp"
+    _: KW_ONLY
+    rule: str = "published"
+    scale: bool = True
+
+    def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        from simstudy.core import mgr  # imports numba
+
+        fit = mgr.fit(
+            X,
+            Y,
+            repetitions=self.repetitions,
+            rule=self.rule,
+            intercept=bool(self.fit_intercept),
+            scale=self.scale,
+        )
+        self.repetitions_, self.shrinkage_ = fit.repetitions, fit.weights
+        self._set_coefficients(fit.coef, fit.intercept)
