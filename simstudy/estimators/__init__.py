@@ -1,4 +1,4 @@
-"""The methods as scikit-learn estimators, for real data. Each tunes itself unless told otherwise."""
+"""The methods as scikit-learn estimators. Each tunes itself unless told otherwise."""
 
 from simstudy.core.classics.diagnostics import varimax
 from simstudy.estimators._components import CSR, PCR, PLS

@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -77,7 +78,7 @@ class _Search(Regressor):
         self.groups_ = [list(group) for group in found.groups]
         self.n_components_ = list(found.ranks)
         self.press_ = found.press
-        self.support_ = np.isin(np.arange(len(factor)), sum(self.groups_, []))
+        self.support_ = np.isin(np.arange(len(factor)), [*chain(*found.groups)])
         self._set_coefficients((found.coef * factor)[:, None], np.array([found.intercept]))
 
 

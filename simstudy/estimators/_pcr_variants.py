@@ -121,12 +121,12 @@ class KernelPCR(ComponentRegressor):
         name = one_of("kernel", self.kernel, ["rbf", "poly", "linear"])
         if name == "linear":
             return A @ B.T
-        gamma = 1 / (B.var(axis=0).sum() or 1) if self.gamma is None else self.gamma
+        default = 1 / (B.var(axis=0).sum() or 1)
+        gamma = number("gamma", default if self.gamma is None else self.gamma)
         if name == "rbf":
-            K = np.exp(-number("gamma", gamma) * cdist(A, B, "sqeuclidean"))
-            return K
-        K = number("gamma", gamma) * A @ B.T + number("coef0", self.coef0)
-        return K ** whole_number("degree", self.degree)
+            return np.exp(-gamma * cdist(A, B, "sqeuclidean"), dtype=float)
+        degree = whole_number("degree", self.degree)
+        return (gamma * A @ B.T + number("coef0", self.coef0)) ** degree
 
     def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
         path = kernel_path(self._kernel(X, X), Y, self._counts(len(X))[1], self.fit_intercept)

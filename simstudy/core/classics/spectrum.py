@@ -1,4 +1,4 @@
-"""Centring, scaling and the singular value decomposition that every classical method starts from."""
+"""Centring, scaling and the singular value decomposition that the classical methods share."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -43,7 +43,7 @@ def sum_of_squares(values: Floats, axis: int = 0) -> Floats:
 
 def ratio(top: Floats, bottom: Floats | float, otherwise: float = np.nan) -> Floats:
     """top / bottom, and `otherwise` where bottom is 0."""
-    out = np.full(np.broadcast(top, bottom).shape, otherwise)
+    out = np.full(np.broadcast(top, bottom).shape, otherwise, float)
     return np.divide(top, bottom, out=out, where=np.not_equal(bottom, 0))
 
 
