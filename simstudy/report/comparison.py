@@ -77,7 +77,9 @@ def _judged(view: View, only_differing: bool) -> list[Table]:
     for name in ("summary", "tests", "averages"):
         if records := chosen(getattr(view, name)):
             kind = KINDS[name].capitalize()
-            subject = f"{kind} that differ" if only_differing else f"{kind}, ours and published"
+            subject = (
+                f"{kind} that do not reproduce" if only_differing else f"{kind}, ours and published"
+            )
             found.append(_beside(view, subject, records))
     best = winners.table(view, chosen(view.winners))
     return [*found, best] if best else found

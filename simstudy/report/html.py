@@ -19,7 +19,7 @@ STYLE = """
 .simstudy th.group { text-align: center;
   background: linear-gradient(#888, #888) bottom / calc(100% - 1em) 1px no-repeat; }
 .simstudy tr.break { border-top: 1px solid #8886; }
-.simstudy td.number sup { display: inline-block; width: 0; }
+.simstudy td.number sup:last-child { display: inline-block; width: 0; }
 .simstudy .error { opacity: .75; font-size: .88em; }
 .simstudy .alert { font-weight: 700; background: #d55e0030; }
 .simstudy .note { font-size: .88em; margin: .35em 0 0; overflow-wrap: anywhere; }
@@ -75,10 +75,10 @@ def _element(tag: str, cell: Cell, column: Column, marks: dict[str, str]) -> str
         text = f"<b>{text}</b>"
     if cell.italic:
         text = f"<i>{text}</i>"
-    if cell.error:
-        text += f' <span class="error">({escape(cell.error)})</span>'
     if cell.note:
         text += f"<sup>{marks[cell.note]}</sup>"
+    if cell.error:
+        text += f' <span class="error">({escape(cell.error)})</span>'
     kind = (
         "number" if column.numeric else "short" if len(cell.text) <= _LONGEST_UNBROKEN else "long"
     )

@@ -26,7 +26,7 @@ _SIZES = [
     _Size(r"\footnotesize", 38.8, 44),
     _Size(r"\scriptsize", 42.3, 55),
 ]
-_GAP = 0.9  # between columns, in ems
+_GAP, _WIDEST_GAP = 0.9, 1.5  # between columns, in ems
 _LONGEST_CELL = 16.0  # longer text wraps
 _BOLD = 1.16
 _MARK = 0.5
@@ -158,7 +158,9 @@ def _height(row: Row, plan: _Plan, size: _Size) -> int:
 def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
     marks = table.marks()
     tabular = _tabular(table, plan, marks) if table.columns else []
-    if plan.span(range(len(table.columns))) > size.width:
+    spare = size.width - plan.span(range(len(table.columns)))
+    gap = _GAP + min(max(spare, 0) / max(len(table.columns), 1), _WIDEST_GAP - _GAP)
+    if spare < 0:
         tabular = [r"\resizebox{\linewidth}{!}{%", *tabular[:-1], tabular[-1] + "}"]
     notes = [escape(" ".join([table.emphasis, *table.notes]).strip())]
     notes += [f"{_mark(mark)} {escape(note)}" for note, mark in marks.items()]
@@ -170,7 +172,7 @@ def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
         r"\tablename~\thetable, continued\par"
         if continued
         else rf"\caption{{{escape(table.caption)}}}",
-        rf"\smallskip{size.command}\setlength{{\tabcolsep}}{{{_GAP / 2}em}}",
+        rf"\smallskip{size.command}\setlength{{\tabcolsep}}{{{math.floor(50 * gap) / 100}em}}",
         *tabular,
         *([rf"\par\smallskip{note_size}", foot + r"\par"] if foot else []),
         r"\end{table}",

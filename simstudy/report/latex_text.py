@@ -15,7 +15,8 @@ _SIGNS = {"±": "pm", "×": "times", "≤": "leq", "≥": "geq", "≠": "neq", "
 _SIGNS |= {"≪": "ll", "∞": "infty", "·": "cdot", "→": "to", "√": "surd", "µ": "mu", "…": "ldots"}
 _LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "œ": "oe", "ł": "l", "Ł": "L"}
 _REPLACEMENTS = {
-    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"\\{character}" for character in "#%&_{}"},
+    "$": r"$\$$",  # the text form needs a font that small installations must first build
     # Braced, since a row that starts with one would be read as an argument of the line above.
     **{character: f"{{{character}}}" for character in "[]*`"},
     **{character: f"${character}$" for character in "<>|"},

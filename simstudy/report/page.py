@@ -14,7 +14,8 @@ from simstudy.report.view import View, origin
 
 _STYLE = html.STYLE + (
     ".simstudy p.alert { background: none; }\n"
-    ".simstudy pre { overflow: auto; padding: .5em .7em; background: #8881; font-size: .85em; }\n"
+    ".simstudy pre { overflow: auto; padding: .5em .7em; background: #8881; font-size: .85em;\n"
+    "  white-space: pre-wrap; overflow-wrap: anywhere; }\n"
 )
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 # A page opened from a file may be refused the clipboard; the text is then left selected.
@@ -119,8 +120,7 @@ def _image(view: View) -> str:
 
     data = base64.b64encode(figure_bytes(main_figure(view.findings), "png")).decode()
     description = standard_html.escape(f"A figure of the tables above: {view.title}")
-    image = f'<img src="data:image/png;base64,{data}" alt="{description}">'
-    return f'<figure class="scroll" tabindex="0">{image}</figure>'
+    return f'<figure><img src="data:image/png;base64,{data}" alt="{description}"></figure>'
 
 
 def _source(name: str, text: str) -> str:

@@ -88,7 +88,7 @@ def test_a_split_table_keeps_every_figure_and_one_caption():
     ("text", "expected"),
     [
         ("Cp# 50%_a & <b>", r"Cp\# 50\%\_a \& $<$b$>$"),
-        ("$x$", r"\$x\$"),
+        ("$x$", r"$\$$x$\$$"),
         ("[bold]", "{[}bold{]}"),
         (r"\input{x}", r"$\backslash$input\{x\}"),
         ("Erdős λ", r"Erd\H{o}s $\lambda$"),

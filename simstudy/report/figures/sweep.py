@@ -99,7 +99,8 @@ def _scale(panel: Axes, plane: Plane, characters: int) -> None:
     """The same x axis in each panel, ticked at the swept values if they have room."""
     panel.grid(axis="y", color=style.FAINT, lw=0.6)
     places = plane.places
-    if plane.is_numeric and parts.spans_decades(places):
+    bunched = np.median(places) < 0.3 * places.max()
+    if plane.is_numeric and bunched and parts.spans_decades(places):
         panel.set_xscale("log")
         panel.xaxis.set_minor_formatter(NullFormatter())
     else:

@@ -32,7 +32,8 @@ def leaders(view: View, record: Record) -> list[str]:
 
 def height(plane: Plane) -> float:
     lines = 1 + max(style.plain(label, _LABEL_WIDTH).count("\n") for label in plane.row_labels)
-    return 0.95 + max(0.3, 0.14 * lines) * min(len(plane.rows), _MOST_ROWS)
+    rows = min(len(plane.rows), _MOST_ROWS)
+    return 0.95 + rows * max(0.14 * lines, min(0.3, 3.6 / rows))
 
 
 def draw(view: View, region: FigureBase, plane: Plane, records: list[Record]) -> list[parts.Entry]:

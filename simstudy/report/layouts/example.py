@@ -35,7 +35,7 @@ def differing(view: View) -> list[Table]:
     columns = [Column(Cell(name.capitalize()), numeric=False) for name in names]
     columns += [Column(Cell("Ours")), Column(Cell("Published"))]
     columns.append(Column(Cell(VERDICT.head), numeric=False))
-    return [Table("Figures that differ", columns, rows, len(names))] if rows else []
+    return [Table("Figures that do not reproduce", columns, rows, len(names))] if rows else []
 
 
 def _ours(record: Record, extra_digits: int = 0) -> Cell:
