@@ -2,13 +2,14 @@
 
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from simstudy.errors import SimstudyError
 
-PARTIAL_SUFFIX = ".simstudy-partial"
+_PARTIAL_SUFFIX = ".simstudy-partial"
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` if the block ends without an error."""
-    partial = path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{secrets.token_hex(8)}{_PARTIAL_SUFFIX}")
     try:
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,3 +43,11 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_file(path: Path, content: str | bytes) -> None:
     with replacing(path) as partial:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def abandoned(folder: Path) -> Iterator[Path]:
+    """Scratch files in the folder that are too old for a running process to be writing them."""
+    for path in folder.glob(f".*{_PARTIAL_SUFFIX}"):
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > 60:
+                yield path

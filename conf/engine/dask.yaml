@@ -1,0 +1,2 @@
+name: dask
+address: null  # a running scheduler; without one, a local cluster is started

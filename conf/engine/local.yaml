@@ -1,0 +1,1 @@
+name: local  # joblib's worker processes on this machine

@@ -1,0 +1,4 @@
+use: simstudy.estimators:CSR
+label: CSR
+summary: Cyclic subspace regression
+colour: 11

@@ -1,0 +1,6 @@
+use: simstudy.study.methods.gpca:gpcr
+label: GPCR
+summary: Components of two groups, searched together
+options: {fit_intercept: false}
+kernels: gpca
+colour: 2

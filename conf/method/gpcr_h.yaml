@@ -1,0 +1,6 @@
+use: simstudy.study.methods.gpca:gpcr_h
+label: GPCR-h
+summary: MPCR's group, and then always a second
+options: {fit_intercept: false, optional: false}
+kernels: gpca
+colour: 3

@@ -1,0 +1,7 @@
+use: simstudy.study.methods.gpca:gpcr_h
+label: GPCR-h (optional)
+summary: GPCR-h that adds a second group only if it lowers PRESS
+options: {fit_intercept: false, optional: true}
+stands_for: gpcr_h
+kernels: gpca
+colour: 6

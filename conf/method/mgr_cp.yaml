@@ -1,0 +1,7 @@
+use: simstudy.study.methods.mgr:mgr
+label: "Cp#"
+summary: Generalized ridge, repetitions by Cp# (Method 1)
+options: {repetitions: cp, rule: published}
+symbol: C_p^{\#}
+kernels: mgr
+colour: 0

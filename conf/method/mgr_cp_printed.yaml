@@ -1,0 +1,7 @@
+use: simstudy.study.methods.mgr:mgr
+label: "Cp# printed"
+summary: Cp# by the rule in the paper's text
+options: {repetitions: cp, rule: printed}
+stands_for: mgr_cp
+kernels: mgr
+colour: 4

@@ -1,0 +1,7 @@
+use: simstudy.study.methods.mgr:mgr
+label: "MCp# printed"
+summary: MCp# by the rule in the paper's text
+options: {repetitions: mcp, rule: printed}
+stands_for: mgr_mcp
+kernels: mgr
+colour: 5

@@ -1,0 +1,6 @@
+use: simstudy.study.methods.gpca:mpcr
+label: MPCR
+summary: PCR on a stepped-up group of columns, chosen by MCV
+options: {fit_intercept: false, selection: mcv}
+kernels: gpca
+colour: 1

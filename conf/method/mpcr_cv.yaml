@@ -1,0 +1,6 @@
+use: simstudy.study.methods.gpca:mpcr
+label: MPCR (CV)
+summary: MPCR chosen by ordinary cross-validation
+options: {fit_intercept: false, selection: cv}
+kernels: gpca
+colour: 5

@@ -1,0 +1,4 @@
+use: simstudy.estimators:OLS
+label: OLS
+summary: Least squares
+colour: 8

@@ -1,0 +1,6 @@
+use: simstudy.study.methods.gpca:pcr
+label: PCR
+summary: Principal components regression, chosen by MCV
+options: {fit_intercept: false}
+kernels: gpca
+colour: 0

@@ -1,0 +1,4 @@
+use: simstudy.estimators:Ridge
+label: Ridge
+summary: Ridge regression, its penalty by exact leave-one-out
+colour: 9

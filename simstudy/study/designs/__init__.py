@@ -1,0 +1,1 @@
+"""The built-in designs. Each is a frozen dataclass whose fields are its parameters."""

@@ -1,0 +1,1 @@
+"""What the built-in metrics record of each replicate, for a whole batch at once."""

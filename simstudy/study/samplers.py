@@ -1,0 +1,83 @@
+"""A sampler draws the replicates of one cell of a design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from simstudy.errors import ImpossibleCell, InputError
+from simstudy.study.draws import Draw, Draws
+from simstudy.study.streams import Address, Stream
+
+MAX_MATRIX_ENTRIES = 25_000_000
+MAX_COLUMNS = 5_000
+_BATCH_ENTRIES = 100_000
+
+
+class Sampler:
+    """The base of the built-in designs, which check their parameters when they are made."""
+
+    @property
+    def block(self) -> int:
+        """Replicates that are drawn together. A batch never crosses a multiple of this if > 1."""
+        return 1
+
+    @property
+    def batch(self) -> int:
+        """The most replicates to hold at once."""
+        return self.block
+
+    @property
+    def unit(self) -> int:
+        """Consecutive replicates that share part of their draw, and so count as one in errors."""
+        return 1
+
+    @property
+    def published_from_one_unit(self) -> bool:
+        """Whether a published figure carries the variation between units too."""
+        return False
+
+    @property
+    def remark(self) -> str:
+        """Something about this cell that the user may not expect."""
+        return ""
+
+    def draw(self, address: Address, replicates: range) -> Draws:
+        raise NotImplementedError
+
+
+def require(holds: bool, rule: str) -> None:
+    if not holds:
+        raise ImpossibleCell(f"the design needs {rule}")
+
+
+def check_size(rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS or rows * columns > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"a data matrix of {rows:,} × {columns:,} is past the limit of {MAX_COLUMNS:,} "
+            f"columns and {MAX_MATRIX_ENTRIES:,} entries"
+        )
+
+
+def batch_for(entries: int) -> int:
+    """How many replicates of this size stay within a processor's cache."""
+    return max(1, _BATCH_ENTRIES // entries)
+
+
+@dataclass(frozen=True)
+class FunctionSampler(Sampler):
+    """A user's design: `function(rng, **parameters)` returns a Draw, or just the data."""
+
+    function: Callable[..., Any]
+    parameters: Mapping[str, Any]
+
+    def draw(self, address: Address, replicates: range) -> Draws:
+        return Draws.of(replicates, [self._draw_one(address, index) for index in replicates])
+
+    def _draw_one(self, address: Address, replicate: int) -> Draw:
+        address.seed_globals(Stream.DATA, replicate)
+        drawn = self.function(address.generator(Stream.DATA, replicate), **self.parameters)
+        if drawn is None:
+            raise ValueError("the design returned None")
+        if isinstance(drawn, Draw):
+            return drawn
+        return Draw(*drawn) if isinstance(drawn, tuple) else Draw(drawn)

@@ -1,0 +1,74 @@
+"""The address of a replicate, and the random numbers that belong to it.
+
+Released draws never change, so nothing here may be edited in a way that moves them.
+"""
+
+import hashlib
+import json
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Self
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    DATA = 0
+    METHOD = 1
+    PREDICTORS = 2
+    TEST_SAMPLE = 3
+
+
+def digest(*parts: Any) -> str:
+    """A 128-bit name for JSON values."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Address:
+    """One cell of one design at one seed."""
+
+    entropy: int
+
+    @classmethod
+    def of(cls, seed: int, design: str, changed_parameters: Mapping[str, Any]) -> Self:
+        """Parameters at their default are left out, so that adding one moves no draw."""
+        return cls(int(digest(seed, design, changed_parameters), 16))
+
+    def generator(self, stream: Stream, index: int) -> np.random.Generator:
+        # The limit on replicates keeps `index` to one 32-bit word, so keys cannot collide.
+        return np.random.default_rng(
+            np.random.SeedSequence(self.entropy, spawn_key=(int(stream), index))
+        )
+
+    def seed_globals(self, stream: Stream, index: int) -> None:
+        """Make code that draws from the global generators repeatable too."""
+        words = hashlib.sha256(f"{self.entropy} {stream:d} {index}".encode()).digest()
+        np.random.seed(np.frombuffer(words, "<u4"))
+        random.seed(int.from_bytes(words[::-1]))
+
+
+def generator_signature() -> str:
+    """Changes if a NumPy release changes what the built-in designs draw."""
+    rng = Address(0).generator(Stream.DATA, 0)
+    draws = [
+        rng.standard_normal(500),
+        rng.random(5),
+        rng.standard_t(3, 50),
+        rng.integers(9, size=5),
+    ]
+    return digest([f"{values[-1]:.9g}" for values in draws])
+
+
+@contextmanager
+def globals_kept() -> Iterator[None]:
+    """Leave the caller's global generators as they were."""
+    states = np.random.get_state(), random.getstate()
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
