@@ -1,0 +1,117 @@
+"""The work that a worker does. Nothing here imports pandas, Hydra or scikit-learn."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from simstudy.core.jit_cache import warm_up
+from simstudy.errors import InputError, SimstudyError
+from simstudy.study.code import Code
+from simstudy.study.draws import Draws
+from simstudy.study.parts import Cell, Method, Quantity, make_sampler
+from simstudy.study.samplers import Sampler
+from simstudy.study.scoring import Scorer, Scores, describe
+from simstudy.study.sources import Source
+
+# A task hands back what it has after this long, which bounds what an interruption can lose.
+SECONDS_PER_TASK = 0.5
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all tasks of a run share. It is sent to each worker once."""
+
+    design: Code
+    methods: list[Method]
+    quantities: list[Quantity]
+    time_limit: float | None
+
+    @property
+    def codes(self) -> list[Code]:
+        return [self.design, *(part.code for part in (*self.methods, *self.quantities))]
+
+    @property
+    def sources(self) -> Mapping[str, Source]:
+        return {name: source for code in self.codes for name, source in code.sources.items()}
+
+    def for_sending(self) -> Self:
+        def without_objects(part: Any) -> Any:
+            return replace(part, code=part.code.for_sending())
+
+        return replace(
+            self,
+            design=self.design.for_sending(),
+            methods=[without_objects(method) for method in self.methods],
+            quantities=[without_objects(quantity) for quantity in self.quantities],
+        )
+
+
+@dataclass(frozen=True)
+class Task:
+    cell: Cell
+    replicates: range
+    methods: tuple[int, ...]  # positions in the job
+
+
+def _loaded(code: Code) -> Any:
+    try:
+        return code.load()
+    except Exception as problem:
+        name = code.reference or "the code passed from Python"
+        raise SimstudyError(f"a worker cannot load {name}: {describe(problem)}") from problem
+
+
+class Runner:
+    """Runs the tasks of one job, loading each piece of code when it is first needed."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._scorers: dict[int, Scorer] = {}
+
+    @cached_property
+    def _design(self) -> Any:
+        return _loaded(self._job.design)
+
+    def sampler(self, cell: Cell) -> Sampler:
+        return make_sampler(self._design, cell.values)
+
+    def scorer(self, index: int) -> Scorer:
+        if index not in self._scorers:
+            method, limit = self._job.methods[index], self._job.time_limit
+            if limit and method.kernels:
+                warm_up(method.kernels)  # loading is no part of a fit's time
+            self._scorers[index] = Scorer(
+                _loaded(method.code),
+                method.options,
+                [(each.name, _loaded(each.code), each.options) for each in self._job.quantities],
+                seeds_globals=not method.code.built_in,
+                time_limit=limit,
+            )
+        return self._scorers[index]
+
+    def run(self, task: Task) -> list[Scores]:
+        """Each method's scores on the first replicates of the task: at least one, at most all."""
+        sampler, scorers = self.sampler(task.cell), [self.scorer(i) for i in task.methods]
+        batches: list[list[Scores]] = []
+        start, size, began = task.replicates.start, 1, time.monotonic()
+        while start < task.replicates.stop and time.monotonic() - began < SECONDS_PER_TASK:
+            stop = start + size
+            if sampler.block > 1:
+                stop = min(stop, (start // sampler.block + 1) * sampler.block)
+            before = time.monotonic()
+            draws = _draw(sampler, task.cell, range(start, min(stop, task.replicates.stop)))
+            batches.append([scorer.score(task.cell.address, draws) for scorer in scorers])
+            # The next batch should take about a fifth of the task's time.
+            each = max(time.monotonic() - before, 1e-6) / len(draws)
+            size = max(1, min(sampler.batch, int(SECONDS_PER_TASK / 5 / each)))
+            start += len(draws)
+        return [Scores.join(parts) for parts in zip(*batches, strict=True)]
+
+
+def _draw(sampler: Sampler, cell: Cell, replicates: range) -> Draws:
+    try:
+        return sampler.draw(cell.address, replicates)
+    except (Exception, SystemExit) as problem:
+        raise InputError(f"the design failed at {cell}: {describe(problem)}") from None
