@@ -5,6 +5,7 @@ from typing import Any, Literal, TypedDict
 
 import pandas as pd
 
+FORMAT = 1  # of an output folder
 AGREES, DIFFERS = "agrees", "differs"
 Z_LIMIT = 3.0
 CHANCE_OF_DIFFERING = 0.0027  # P(|z| > 3) for a figure that is right
@@ -41,6 +42,11 @@ EXAMPLE_COLUMNS = [
     "printed",
     "note",
 ]
+TEXT_COLUMNS = {
+    *("method", "metric", "method_a", "method_b", "winner", "runner_up", "tied"),
+    *("verdict", "printed", "source", "note", "section", "row", "column"),
+    *("printed_p_value", "printed_ci_low", "printed_ci_high"),
+}
 
 
 class Named(TypedDict):
@@ -138,3 +144,6 @@ class Findings:
             if judged := agreeing + verdicts.count(DIFFERS):
                 counts[name] = (agreeing, judged)
         return counts
+
+    def differing(self) -> int:
+        return sum(judged - agreeing for agreeing, judged in self.verdicts().values())

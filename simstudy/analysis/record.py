@@ -1,0 +1,106 @@
+"""The record of a study, study.json. It is the same on every run of that study."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, cast
+
+from simstudy.analysis.findings import FORMAT, Incident, Layout, Study
+from simstudy.analysis.tally import Tally, Trouble
+from simstudy.study.experiment import Experiment, Simulation
+from simstudy.study.parts import Cell
+
+
+def plain(value: Any) -> Any:
+    """The value as strict JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    return getattr(value, "__name__", type(value).__name__)
+
+
+def replay_command(study: Simulation, cell: Cell, method: str, replicate: int) -> str:
+    swept = {name: value for name, value in cell.shown.items() if len(study.grid[name]) > 1}
+    return study.invocation.replay(swept | {"method": method, "replicate": replicate})
+
+
+def describe_experiment(experiment: Experiment) -> Study:
+    return {
+        "format": FORMAT,
+        "name": experiment.name,
+        "title": experiment.title,
+        "paper": experiment.paper,
+        "table": experiment.table,
+        "changed": experiment.changed,
+        "command": experiment.invocation.run(),
+        "seed": 0,
+        "replicates": 0,
+        "precision": None,
+        "design": {},
+        "parameters": [],
+        "grid": {},
+        "average_over": [],
+        "methods": [],
+        "metrics": [],
+        "layout": cast(Layout, experiment.layout),
+        "failures": [],
+        "warnings": [],
+        "skipped": [],
+        "notes": [],
+        "files": [],
+    }
+
+
+def describe_simulation(study: Simulation) -> Study:
+    parameters = study.design.parameters
+    defaults = {name: part.default for name, part in parameters.items() if name not in study.grid}
+    record = describe_experiment(study)
+    record["seed"], record["replicates"] = study.seed, study.replicates
+    record["precision"] = study.precision
+    record["design"] = {"name": study.design.name, **plain(defaults)}
+    record["parameters"] = [
+        {"name": name, "label": name, "symbol": parameters[name].symbol} for name in study.grid
+    ]
+    record["grid"], record["average_over"] = plain(study.grid), study.average_over
+    record["methods"] = [
+        {
+            "name": method.name,
+            "label": method.label,
+            "symbol": method.symbol,
+            "use": method.use,
+            "options": plain(method.options),
+            "added": method.added,
+            "colour": method.colour,
+        }
+        for method in study.methods
+    ]
+    record["metrics"] = [
+        {"name": m.name, "label": m.label, "symbol": m.symbol, "best": m.best, "digits": m.digits}
+        for m in study.metrics
+    ]
+    record["skipped"] = [{"cell": plain(cell), "reason": reason} for cell, reason in study.skipped]
+    record["notes"] = list(study.remarks)
+    return record
+
+
+def describe_run(study: Simulation, tally: Tally) -> Study:
+    def incidents(troubles: Mapping[str, Trouble]) -> list[Incident]:
+        return [
+            {
+                "method": method,
+                "count": first.count,
+                "fits": tally.replicates,
+                "first_message": first.message,
+                "replay": replay_command(study, first.cell, method, first.replicate),
+            }
+            for method, first in troubles.items()
+        ]
+
+    record = describe_simulation(study)
+    record["failures"], record["warnings"] = incidents(tally.failures), incidents(tally.warnings)
+    record["notes"] += tally.notes()
+    return record
