@@ -1,3 +1,54 @@
-"""Regenerate the simulation tables of statistics papers."""
+"""Regenerate the simulation tables of statistics papers, and see whether their figures hold.
+
+The public names are those below, and those of `simstudy.estimators` and `simstudy.plots`.
+Everything else is private, and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from simstudy.errors import ImpossibleCell, InputError, SimstudyError
+
+if TYPE_CHECKING:
+    from simstudy.api.functions import replay, run
+    from simstudy.api.replay import Replay
+    from simstudy.api.result import Result, load
+    from simstudy.study.draws import Draw
+    from simstudy.study.fits import Fit
 
 __version__ = "0.1.0"
+__all__ = [
+    "Draw",
+    "Fit",
+    "ImpossibleCell",
+    "InputError",
+    "Replay",
+    "Result",
+    "SimstudyError",
+    "load",
+    "replay",
+    "run",
+]
+
+# Imported on first use, so that workers and `simstudy list` start without pandas or Hydra.
+_HOMES = {
+    "Draw": "study.draws",
+    "Fit": "study.fits",
+    "Replay": "api.replay",
+    "Result": "api.result",
+    "load": "api.result",
+    "replay": "api.functions",
+    "run": "api.functions",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("estimators", "plots"):
+        return importlib.import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "estimators", "plots"]

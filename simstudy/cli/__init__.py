@@ -1,1 +1,70 @@
-"""The `simstudy` command."""
+"""The `simstudy` command. A verb's module is imported only when that verb is used."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+import simstudy
+from simstudy.cli.help import OVERVIEW, VERBS
+from simstudy.errors import InputError, SimstudyError, unknown
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM unwinds as Ctrl-C does, which stops the workers."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return status
+    except SimstudyError as error:
+        _complain(" ".join(str(error).splitlines()))
+        return 2
+    except KeyboardInterrupt as interruption:
+        _complain("stopped. Finished fits of a study are stored; run the same command to go on")
+        return 128 + (signal.SIGTERM if isinstance(interruption, _Terminated) else signal.SIGINT)
+    except BrokenPipeError:  # as in `simstudy list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        _complain(f"{error.filename or 'a file'}: {error.strerror or error}")
+        return 2
+    except MemoryError:
+        _complain("out of memory; try fewer jobs, replicates or cells")
+        return 2
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _complain(message: str) -> None:
+    visible = "".join(character if character.isprintable() else " " for character in message)
+    print(f"simstudy: {visible}", file=sys.stderr)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
+    verb, *rest = arguments or ["--help"]
+    if verb in ("--help", "-h"):
+        print(OVERVIEW)
+    elif verb in ("--version", "-V"):
+        print(f"simstudy {simstudy.__version__}")
+    elif verb not in VERBS:
+        raise unknown("command", verb, [*VERBS, "--help", "--version"])
+    elif "--help" in rest or "-h" in rest:
+        print(VERBS[verb].strip("\n"))
+    elif flags := [word for word in rest if word.startswith("--")]:
+        key = flags[0].lstrip("-").partition("=")[0]
+        raise InputError(f"unknown option {flags[0]}; keys are written as {key}=VALUE")
+    else:
+        status: int = importlib.import_module(f"{__name__}.{verb}").main(rest)
+        return status
+    return 0

@@ -1,0 +1,26 @@
+"""`simstudy run`."""
+
+import sys
+
+from simstudy.api.execute import execute, update_scoreboard
+from simstudy.cli.words import experiments_and_overrides
+from simstudy.config import load_experiments, parse_overrides
+from simstudy.report import terminal
+from simstudy.report.progress import Progress
+
+
+def main(arguments: list[str]) -> int:
+    names, words = experiments_and_overrides("run", arguments)
+    experiments = load_experiments(names, parse_overrides(words), Progress().say)
+    status = 0
+    for position, experiment in enumerate(experiments):
+        with Progress() as progress:
+            findings = execute(experiment, progress)
+        print("\n" * bool(position), end="")
+        terminal.show(findings)
+        sys.stdout.flush()
+        progress.say(f"Wrote {experiment.settings.out}/")
+        if experiment.settings.strict and findings.differing():
+            status = 1
+    update_scoreboard(experiments)
+    return status

@@ -1,0 +1,79 @@
+"""Turn the name of a design, method or metric into its code."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from simstudy.config.overrides import as_list
+from simstudy.config.schema import Entry, checked
+from simstudy.errors import InputError, unknown
+from simstudy.study.catalog import Entries
+from simstudy.study.code import Code
+
+Kind = TypeVar("Kind", bound=Entry)
+_LONGEST_NAME = 200
+
+
+def entries(kind: type[Kind], value: Any, key: str) -> list[Kind]:
+    """From names, objects, written-out entries, and mappings of names to any of those."""
+    found: list[Kind] = []
+    for item in as_list(value):
+        if not isinstance(item, Mapping):
+            found.append(kind(item))
+        elif "use" in item:
+            found.append(checked(kind, item, key))
+        else:
+            for name, inner in item.items():
+                written = inner if isinstance(inner, Mapping) else {"use": inner}
+                found.append(checked(kind, {"name": name, **written}, key))
+    return found
+
+
+def name_of(entry: Entry) -> str:
+    use = entry.use.func if isinstance(entry.use, partial) else entry.use
+    if entry.name is not None:
+        name = entry.name
+    elif isinstance(use, str):
+        name = use.rpartition(":")[2]
+    else:
+        name = getattr(use, "__name__", type(use).__name__).strip("<>")
+    if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
+        raise InputError(f"{name[:40]!r} is no name: use 1 to {_LONGEST_NAME} visible characters")
+    return name
+
+
+class Resolver:
+    """Loads each piece of a user's code once."""
+
+    def __init__(self) -> None:
+        self._loaded: dict[str, Code] = {}
+
+    def resolve(self, entry: Entry, what: str, built_in: Entries) -> tuple[Code, dict[str, Any]]:
+        """The code, and what conf/ says of it if it is built in."""
+        use = entry.use
+        if isinstance(use, str) and use in built_in:
+            return Code.of_simstudy(built_in[use]["use"]), built_in[use]
+        if not isinstance(use, str):
+            code = Code.of_object(use)
+        elif re.fullmatch(r".+:[^:/]+", use):
+            code = self._loaded[use] = self._loaded.get(use) or Code.of_reference(use)
+        elif use.endswith(".py") or "." in use:
+            raise InputError(f"name a {what} of your own as file.py:name or module:name, not {use}")
+        else:
+            raise unknown(what, use, built_in)
+        if not (callable(code.live) or (what == "method" and hasattr(code.live, "fit"))):
+            raise InputError(f"{use!r} is no {what}: it is of type {type(code.live).__name__}")
+        return code, {}
+
+
+def keywords(function: Any) -> dict[str, inspect.Parameter] | None:
+    """The parameters that can be given by name, or None if it takes any."""
+    try:
+        parameters = inspect.signature(function).parameters
+    except ValueError:
+        return None
+    if any(part.kind is part.VAR_KEYWORD for part in parameters.values()):
+        return None
+    return {name: part for name, part in parameters.items() if part.kind is not part.VAR_POSITIONAL}

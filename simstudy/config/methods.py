@@ -1,0 +1,142 @@
+"""A study's methods, with their options set or swept, and the pairs to test."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from simstudy.config import limits
+from simstudy.config.entries import Resolver, keywords, name_of
+from simstudy.config.overrides import as_list
+from simstudy.config.schema import MethodEntry
+from simstudy.errors import InputError, unknown
+from simstudy.study import catalog
+from simstudy.study.draws import is_batched
+from simstudy.study.invocation import python_text, relative
+from simstudy.study.parts import Method
+from simstudy.study.scoring import is_estimator
+
+
+def load_methods(
+    chosen: Sequence[MethodEntry],
+    own: Sequence[MethodEntry],
+    options: Mapping[str, Any],
+    resolver: Resolver,
+) -> list[Method]:
+    """`own` are the experiment's methods, which may be chosen by name. `options` are `name.key`."""
+    by_name = {name_of(entry): entry for entry in own}
+    unused = dict(options)
+    methods: dict[str, Method] = {}
+    for entry in chosen:
+        if isinstance(entry.use, str) and entry == MethodEntry(entry.use):
+            entry = by_name.get(entry.use, entry)
+        name = name_of(entry)
+        given = {
+            k.removeprefix(f"{name}."): v
+            for k, v in options.items()
+            if k.rpartition(".")[0] == name
+        }
+        unused = {key: value for key, value in unused.items() if key.rpartition(".")[0] != name}
+        for method in _variants(entry, entry.options | given, resolver):
+            added = name not in by_name and method.stands_for not in by_name
+            if methods.setdefault(method.name, replace(method, added=added)).key != method.key:
+                raise InputError(
+                    f"two different methods are called {method.name!r}; rename one, or give it a "
+                    "name: {use: ..., name: ...} in YAML, or {name: method} in Python"
+                )
+            limits.within(len(methods), limits.METHODS, "methods")
+    for key in unused:
+        raise unknown(f"method in {key}=:", key.rpartition(".")[0], map(name_of, chosen))
+    if not methods:
+        raise InputError("the study has no method; name some with methods=")
+    return _coloured(list(methods.values()))
+
+
+def _variants(entry: MethodEntry, options: dict[str, Any], resolver: Resolver) -> Iterator[Method]:
+    code, conf = resolver.resolve(entry, "method", catalog.methods())
+    name = name_of(entry)
+    base = Method(
+        name=name,
+        label=entry.label or entry.name or conf.get("label", name),
+        code=code,
+        options=conf.get("options", {}),
+        use=relative(entry.use) if isinstance(entry.use, str) else python_text(entry.use),
+        symbol="" if entry.label or entry.name else conf.get("symbol", ""),
+        stands_for=entry.stands_for or conf.get("stands_for", ""),
+        kernels=conf.get("kernels", ""),
+        colour=conf.get("colour", -1),
+    )
+    if options:
+        _check_options(name, code.load(), options)
+    choices = {key: _distinct(as_list(value), f"{name}.{key}") for key, value in options.items()}
+    limits.within(math.prod(map(len, choices.values())), limits.METHODS, f"variants of {name}")
+    for values in itertools.product(*choices.values()):
+        settings = dict(zip(choices, values, strict=True))
+        method = replace(base, options=base.options | settings)
+        if swept := [f"{k}={_word(v)}" for k, v in settings.items() if len(choices[k]) > 1]:
+            which = f"({', '.join(swept)})"
+            method = replace(method, name=name + which, label=f"{base.label} {which}", symbol="")
+        yield method
+
+
+def _distinct(values: list[Any], key: str) -> list[Any]:
+    if not values:
+        raise InputError(f"{key} has no values")
+    return list({repr(value): value for value in values}.values())
+
+
+def _word(value: Any) -> str:
+    return value if isinstance(value, str) else python_text(value)
+
+
+def _check_options(name: str, method: Any, options: Mapping[str, Any]) -> None:
+    if is_estimator(method) and not inspect.isclass(method):
+        valid = list(method.get_params()) if hasattr(method, "get_params") else []
+    elif (accepted := keywords(method)) is None:
+        return
+    else:
+        valid = [key for key in accepted if key != "rng"][int(is_batched(method)) :]
+    for key in options:
+        if key not in valid:
+            raise unknown(f"option of {name}:", key, valid)
+
+
+def _coloured(methods: list[Method]) -> list[Method]:
+    """A built-in method keeps its colour, and any other takes one that is free."""
+    owners = {method.colour: method.name for method in reversed(methods) if method.colour >= 0}
+    free = (colour for colour in itertools.count() if colour not in owners)
+    return [m if owners.get(m.colour) == m.name else replace(m, colour=next(free)) for m in methods]
+
+
+def pairs_to_test(
+    methods: Sequence[Method], listed: Sequence[Sequence[str]] | None, own: Sequence[MethodEntry]
+) -> list[tuple[str, str]]:
+    """The experiment's pairs, or all of them; then each added method against every other."""
+    names = [name_of(entry) for entry in own]
+    for pair in listed or ():
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"each of the tests must name two methods, not {list(pair)}")
+        for name in pair:
+            if name not in names:
+                raise unknown("method in tests:", name, names)
+
+    def playing(role: str) -> list[str]:
+        """The method of that name, or else its variants and the methods that stand for it."""
+        if any(method.name == role for method in methods):
+            return [role]
+        return [m.name for m in methods if m.stands_for == role or m.name.startswith(f"{role}(")]
+
+    pairs = [(a, b) for x, y in listed or () for a in playing(x) for b in playing(y)]
+    covered = {name for role in names for name in playing(role) if playing(role) == [name]}
+    for first, second in itertools.combinations(methods, 2):
+        if listed is None or not {first.name, second.name} <= covered:
+            a, b = (second, first) if second.added and not first.added else (first, second)
+            pairs.append((a.name, b.name))
+    distinct: dict[frozenset[str], tuple[str, str]] = {}
+    for pair in pairs or (
+        [(m.name, n.name) for m, n in itertools.combinations(methods, 2)] if listed else []
+    ):
+        distinct.setdefault(frozenset(pair), pair)
+    return [pair for members, pair in distinct.items() if len(members) == 2]

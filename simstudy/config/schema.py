@@ -1,0 +1,169 @@
+"""The keys of an experiment with their types, and the check against them."""
+
+import dataclasses
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from simstudy.errors import InputError, unknown
+
+Schema = TypeVar("Schema")
+
+
+@dataclass
+class Entry:
+    """A design, method or metric written out in full."""
+
+    use: Any  # a built-in id, file.py:name, module:name, or the object itself
+    name: str | None = None
+    label: str | None = None
+
+
+@dataclass
+class MethodEntry(Entry):
+    options: dict[str, Any] = field(default_factory=dict)
+    stands_for: str | None = None
+
+
+@dataclass
+class MetricEntry(Entry):
+    options: dict[str, Any] = field(default_factory=dict)
+    best: Literal["low", "high", "none"] | float | None = None
+    digits: int | None = None
+
+
+@dataclass
+class PublishedKeys:
+    file: str | None = None
+    paper: str = ""
+    replicates: int | None = None
+    differences_from: list[str | int] = field(default_factory=list)
+
+
+@dataclass
+class LayoutKeys:
+    kind: Literal["auto", "means", "tests", "means_and_tests", "metrics", "winners"] = "auto"
+    figure: Literal["auto", "comparison", "differences", "sweep", "winners", "nested_loop"] = "auto"
+    metrics: list[str] = field(default_factory=list)
+    across: str | None = None
+    second_best: bool = False
+    errors: bool = False
+    averaged: bool = False
+    intervals: bool = True
+
+
+@dataclass
+class EngineKeys:
+    name: Literal["local", "dask"] = "local"
+    address: str | None = None
+
+
+@dataclass
+class ExampleKeys:
+    use: str
+    needs_data: str = ""
+
+
+@dataclass
+class ExperimentKeys:
+    """The defaults that a user may care about are in conf/config.yaml."""
+
+    replicates: int
+    max_replicates: int
+    seed: int
+    engine: EngineKeys
+    store: str
+    strict: bool
+    title: str = ""
+    table: str | int = ""
+    in_all: bool = True
+    design: Any = None
+    example: ExampleKeys | None = None
+    grid: dict[str, Any] = field(default_factory=dict)
+    methods: list[Any] = field(default_factory=list)
+    add: list[Any] = field(default_factory=list)
+    metrics: list[Any] = field(default_factory=list)
+    tests: list[list[str]] | None = None
+    average_over: list[str] = field(default_factory=list)
+    published: PublishedKeys = field(default_factory=PublishedKeys)
+    layout: LayoutKeys = field(default_factory=LayoutKeys)
+    precision: float | None = None
+    time_limit: float | None = None
+    jobs: int | None = None
+    out: str | None = None
+
+
+_WORDS = {
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    NoneType: "null",
+    list: "a list",
+}
+_hints = cache(get_type_hints)
+
+
+def checked(kind: type[Schema], value: Any, key: str = "") -> Schema:
+    result: Schema = convert(kind, value, key)
+    return result
+
+
+def convert(kind: Any, value: Any, key: str) -> Any:
+    """The value as that type, or an InputError that names the key."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return value
+    if origin in (Union, UnionType):
+        matching = [option for option in arguments if _is_kind_of(option, value)]
+        if matching:
+            return convert(matching[0], value, key)
+    elif _is_kind_of(kind, value):
+        if origin is Literal and value not in arguments:
+            raise unknown(f"value for {key}:", value, arguments)
+        if origin is list:
+            return [convert(arguments[0], item, key) for item in value]
+        if origin is dict:
+            return {convert(str, name, f"a key in {key}"): item for name, item in value.items()}
+        if dataclasses.is_dataclass(kind):
+            return _record(kind, value, key)
+        return kind(value) if kind in (int, float) else value
+    raise InputError(f"{key} must be {_in_words(kind)}, not {reprlib.repr(value)}")
+
+
+def _is_kind_of(kind: Any, value: Any) -> bool:
+    origin = get_origin(kind) or kind
+    if origin is Literal:
+        return isinstance(value, str)
+    if origin is dict or dataclasses.is_dataclass(origin):
+        return isinstance(value, Mapping)
+    if origin is int:
+        return type(value) is int or (type(value) is float and value.is_integer())
+    if origin is float:
+        return type(value) in (int, float) and value == value and not 1e308 < abs(value) < 1e999
+    return isinstance(value, origin)
+
+
+def _in_words(kind: Any) -> str:
+    origin = get_origin(kind) or kind
+    if origin in (Union, UnionType):
+        return " or ".join(_in_words(option) for option in get_args(kind) if option is not NoneType)
+    if origin is Literal:
+        return f"one of {', '.join(get_args(kind))}"
+    return _WORDS.get(origin, "a set of keys and values")
+
+
+def _record(kind: Any, values: Mapping[str, Any], key: str) -> Any:
+    hints, prefix = _hints(kind), f"{key}." if key else ""
+    for name in values:
+        if name not in hints:
+            raise unknown("key", f"{prefix}{name}", [prefix + known for known in hints])
+    for part in dataclasses.fields(kind):
+        if part.name not in values and part.default is part.default_factory is dataclasses.MISSING:
+            raise InputError(f"{key} needs the key {part.name!r}")
+    return kind(
+        **{name: convert(hints[name], item, prefix + name) for name, item in values.items()}
+    )

@@ -1,0 +1,147 @@
+"""Put a simulation together from its checked keys."""
+
+import dataclasses
+import math
+import signal
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from simstudy.config import limits
+from simstudy.config.designs import load_design, make_cells
+from simstudy.config.entries import Resolver, entries, name_of
+from simstudy.config.grid import Grid
+from simstudy.config.methods import load_methods, pairs_to_test
+from simstudy.config.metrics import load_metrics, recorded
+from simstudy.config.published import load_published
+from simstudy.config.schema import ExperimentKeys, MethodEntry, MetricEntry
+from simstudy.errors import InputError, unknown
+from simstudy.study.experiment import Simulation
+from simstudy.study.invocation import Invocation
+from simstudy.study.parts import Design, Metric
+
+_LONGEST_TIME_LIMIT = 1_000_000
+
+
+def build_simulation(
+    keys: ExperimentKeys,
+    overrides: Mapping[str, Any],
+    other_overrides: Mapping[str, Any],
+    run_keys: Sequence[str],
+    described: dict[str, Any],
+) -> Simulation:
+    """`other_overrides` are those that are not `run_keys`: parameters, and options of methods."""
+    _check_numbers(keys)
+    resolver = Resolver()
+    design, conf = load_design(keys.design, resolver)
+    options = {key: value for key, value in other_overrides.items() if "." in key}
+    for key in other_overrides:
+        if key not in design.parameters and (key not in options or key.startswith("engine.")):
+            raise unknown("key", key, [*design.parameters, *run_keys])
+    grid = Grid(design, keys.grid, other_overrides)
+
+    own_methods = entries(MethodEntry, keys.methods, "methods")
+    chosen = entries(MethodEntry, overrides.get("methods", keys.methods), "methods")
+    added = entries(MethodEntry, keys.add, "add") + entries(
+        MethodEntry, overrides.get("add") or [], "add"
+    )
+    methods = load_methods(chosen + added, own_methods or chosen, options, resolver)
+
+    own_metrics = entries(MetricEntry, keys.metrics, "metrics")
+    wanted = entries(MetricEntry, overrides.get("metrics", keys.metrics), "metrics")
+    metrics = load_metrics(wanted, own_metrics, design, resolver)
+    always = [MetricEntry(name) for name in conf.get("records", [])]
+    quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
+
+    cells = make_cells(design, grid.rows(), keys.seed)
+    study = Simulation(
+        **described | _without_idle_overrides(described["invocation"], keys, grid, design),
+        layout=_layout(keys, grid, metrics, own_metrics, "metrics" in overrides),
+        design=design,
+        grid={n: list(dict.fromkeys(cell.shown[n] for cell in cells.possible)) for n in grid.names},
+        whole_grid=grid.is_unchanged,
+        cells=cells.possible,
+        skipped=cells.skipped,
+        remarks=list(cells.remarks),
+        methods=methods,
+        metrics=metrics,
+        quantities=quantities,
+        pairs=pairs_to_test(methods, keys.tests, own_methods or chosen),
+        average_over=keys.average_over,
+        published=load_published(keys.published, str(keys.table), design),
+        seed=keys.seed,
+        replicates=keys.replicates,
+        precision=keys.precision,
+        max_replicates=max(keys.max_replicates, keys.replicates),
+        time_limit=keys.time_limit,
+    )
+    _check_size(study)
+    return study
+
+
+def _without_idle_overrides(
+    invocation: Invocation, keys: ExperimentKeys, grid: Grid, design: Design
+) -> dict[str, Any]:
+    """An override that repeats what the experiment says does not make it another study."""
+    own = {"methods": keys.methods, "metrics": keys.metrics, "add": []}
+    active = {
+        key: value
+        for key, value in invocation.overrides.items()
+        if not (key in own and value in (own[key], None))
+        and not (key in design.parameters and grid.is_unchanged)
+    }
+    return {"invocation": Invocation(invocation.target, active), "changed": bool(active)}
+
+
+def _check_numbers(keys: ExperimentKeys) -> None:
+    for name in ("replicates", "max_replicates"):
+        if getattr(keys, name) < 1:
+            raise InputError(f"{name} must be at least 1, not {getattr(keys, name)}")
+        limits.within(getattr(keys, name), limits.REPLICATES, "replicates in a cell")
+    if keys.seed < 0:
+        raise InputError(f"seed must be 0 or more, not {keys.seed}")
+    if keys.precision is not None and not 1e-100 < keys.precision < math.inf:
+        raise InputError(f"precision must be a standard error above 0, not {keys.precision}")
+    if keys.time_limit is not None:
+        if not 0 < keys.time_limit <= _LONGEST_TIME_LIMIT:
+            raise InputError(
+                f"time_limit must be above 0 and at most {_LONGEST_TIME_LIMIT:,} seconds"
+            )
+        if not hasattr(signal, "setitimer"):
+            raise InputError("time_limit needs Linux or macOS")
+
+
+def _check_size(study: Simulation) -> None:
+    most = len(study.methods) * (study.max_replicates if study.precision else study.replicates)
+    limits.within(most * len(study.cells), limits.FITS, "fits")
+    limits.within(
+        most * len(study.quantities),
+        limits.VALUES_PER_CELL,
+        "values in a cell (replicates × methods × recorded metrics)",
+    )
+    rows = len(study.cells) * len(study.metrics) * (len(study.methods) + len(study.pairs))
+    limits.within(rows, limits.TABLE_ROWS, "rows of summaries and tests")
+
+
+def _layout(
+    keys: ExperimentKeys,
+    grid: Grid,
+    metrics: Sequence[Metric],
+    own_metrics: Sequence[MetricEntry],
+    overridden: bool,
+) -> dict[str, Any]:
+    layout, names = keys.layout, [metric.name for metric in metrics]
+    for name in [*keys.average_over, *filter(None, [layout.across])]:
+        if name not in grid.names:
+            raise unknown("parameter of the grid", name, grid.names)
+    for name in layout.metrics:
+        if name not in (own := [name_of(entry) for entry in own_metrics]):
+            raise unknown("metric in the layout:", name, own)
+    if layout.averaged and not keys.average_over:
+        raise InputError("layout.averaged needs average_over to name some parameters")
+    kind = layout.kind
+    if kind == "auto":
+        kind = "metrics" if len(names) > 1 else "means"
+    shown = names if kind == "metrics" or overridden else names[:1]
+    if layout.metrics and not overridden:
+        shown = layout.metrics
+    return dataclasses.asdict(layout) | {"kind": kind, "metrics": shown}

@@ -1,0 +1,93 @@
+"""Read a YAML file as plain data: it runs nothing, and its size and nesting are bounded."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from simstudy.config import limits
+from simstudy.errors import InputError
+from simstudy.files.text import read_text
+
+_Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_Base):  # type: ignore[misc]
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key {key.value!r} appears twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 takes 1e-3 and inf for text, 010 for eight, 1:30 for ninety and 2012-06-06 for a date.
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, form) for tag, form in resolvers if tag.endswith(("bool", "null", "merge"))]
+    for first, resolvers in _Base.yaml_implicit_resolvers.items()
+}
+for _kind, _form, _parse in [
+    ("int", r"\d[\d_]{0,99}", lambda text: int(text.replace("_", ""))),
+    (
+        "float",
+        r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf",
+        lambda t: float(t.lower().replace(".i", "i")),
+    ),
+]:
+    _tag = f"tag:yaml.org,2002:{_kind}"
+    _Loader.add_implicit_resolver(
+        _tag, re.compile(f"[-+]?({_form})$", re.I), list("-+.i0123456789")
+    )
+    _Loader.add_constructor(_tag, lambda _, node, parse=_parse: parse(node.value))
+for _kind in ("timestamp", "binary", "set", "omap", "pairs"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Base.construct_undefined)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    if path.is_file():
+        limits.within(path.stat().st_size, limits.YAML_BYTES, f"bytes in {path}")
+    # Word processors and web pages leave no-break spaces, which YAML takes for letters.
+    text = read_text(path).replace("\u00a0", " ")
+    try:
+        _check_size(text, path)
+        documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
+        hint = "; indent with spaces, not tabs" if tabbed else ""
+        raise InputError(f"{path}, line {line + 1}: {error.problem}{hint}") from None
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError, AttributeError, KeyError) as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if len(documents) != 1 or not isinstance(documents[0], dict):
+        raise InputError(f"{path} must hold one set of keys, such as design, grid and methods")
+    return documents[0]
+
+
+def _check_size(text: str, path: Path) -> None:
+    """Count values and depth as if every alias were written out, without writing them out."""
+    anchored: dict[str | None, tuple[int, int]] = {}
+    open_nodes: list[list[Any]] = []  # anchor, the count at its start, the depth of what it holds
+    count = 0
+    for event in yaml.parse(text, _Loader):
+        size, depth = 1, 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            open_nodes.append([event.anchor, count, 0])
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start, inside = open_nodes.pop()
+            size, depth = 0, inside + 1
+            anchored[anchor] = (count - start, depth)
+        elif isinstance(event, yaml.AliasEvent):
+            if any(event.anchor == node[0] for node in open_nodes):
+                raise InputError(f"{path}: the alias *{event.anchor} refers to itself")
+            size, depth = anchored.get(event.anchor, (1, 0))
+        count += size
+        if open_nodes:
+            open_nodes[-1][2] = max(open_nodes[-1][2], depth)
+        limits.within(count, limits.YAML_VALUES, f"values in {path}, with its aliases written out")
+        limits.within(len(open_nodes) + depth, limits.YAML_DEPTH, f"levels of nesting in {path}")
