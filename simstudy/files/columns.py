@@ -19,21 +19,28 @@ _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _BARE = {mark: re.compile(rf"[0-9eE+\-{mark}]*") for mark in _MARK_NAMES}
 _QUANTITY = re.compile(r"[<>~≈$€£¥₩'(= \"]*[-+−]?[$€£¥₩]?[\d.,]*\d( ?[%‰$€£¥₩°)*\"].*| \D+)?")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|sd)\W*", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|summe|mean|average|median|st\.? ?dev|std)\W*", re.IGNORECASE
+)
+
+
+def is_empty(cells: Sequence[str]) -> bool:
+    return all(map(is_missing, cells))
+
+
+def is_text(cells: Sequence[str]) -> bool:
+    """One number is enough to say no, and so are numbers with units: those are for mending."""
+    if any(map(is_number, cells)):
+        return False
+    return not all(is_missing(cell) or _QUANTITY.fullmatch(cell) for cell in cells)
 
 
 def find_label(sheet: Sheet, candidates: Sequence[str]) -> str | None:
-    """The first of these columns that names the rows: it has no name, or not a single number."""
-
-    def is_text(cells: Sequence[str]) -> bool:
-        present = [cell for cell in cells if not is_missing(cell)]
-        return bool(present) and not all(map(_QUANTITY.fullmatch, present))
-
-    for name in candidates:
-        cells = sheet.columns[name]
-        if name == ROW_NAMES or (not any(map(is_number, cells)) and is_text(cells)):
-            return name
-    return None
+    """Which of these names the rows: one without a name, or the text that tells most apart."""
+    if ROW_NAMES in candidates:
+        return ROW_NAMES
+    texts = [name for name in candidates if is_text(sheet.columns[name])]
+    return max(texts, key=lambda name: len(set(sheet.columns[name]) - {""}), default=None)
 
 
 def to_numbers(
@@ -57,8 +64,8 @@ def to_numbers(
         if decimal is None:
             _check_thousands(sheet, name, mark, notes)
     index = pd.Index(sheet.rows, name="row")
+    _check_for_totals(sheet)
     if label is not None:
-        _check_for_totals(sheet, label)
         index = pd.Index(map(str, sheet.columns[label]), name=label)
         notes.append(f"The column {label!r} labels the rows and is not data (see label=).")
     gaps = np.isnan(values) & [name not in may_be_missing for name in names]
@@ -101,6 +108,8 @@ def _check_thousands(sheet: Sheet, name: str, mark: str, notes: list[str]) -> No
     if other not in "".join(cells):
         return
     rows = [row for row, cell in enumerate(cells) if other in cell and is_ambiguous(cell)]
+    if any(other in cell and mark in cell for cell in cells):  # 1,234.5 settles it
+        return
     if rows and any(mark in cell or isinstance(cell, Stored) for cell in cells):
         raise _ambiguous(sheet, name, rows[0])
     if rows:
@@ -152,12 +161,12 @@ def _fault(sheet: Sheet, name: str, row: int, mark: str) -> str:
     return f"is not a number; correct it, or leave the row out with skip={number}"
 
 
-def _check_for_totals(sheet: Sheet, label: str) -> None:
-    cell = sheet.columns[label][-1]
-    if _SUMMARY.fullmatch(cell) and cell != "SD":  # South Dakota
+def _check_for_totals(sheet: Sheet) -> None:
+    name, cells = next(iter(sheet.columns.items()))
+    if _SUMMARY.fullmatch(cells[-1]) and cells.count(cells[-1]) == 1:
         raise InputError(
-            f"{sheet.place(label, -1)}: {quoted(cell)} looks like a summary of the other rows; "
-            f"leave it out with skip={sheet.rows[-1]}, or rename it"
+            f"{sheet.place(name, -1)}: {quoted(cells[-1])} looks like a summary of the other "
+            f"rows; leave it out with skip={sheet.rows[-1]}, or rename it"
         )
 
 

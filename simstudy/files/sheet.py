@@ -95,8 +95,7 @@ def _without_remarks(head: Row, body: list[Row], notes: list[str]) -> list[Row]:
 
     def is_prose(row: Row) -> bool:
         text = "".join(row.cells)
-        alone = row.filled == 1 < head.filled
-        return alone and not is_number(text) and any(map(str.isalpha, text))
+        return row.filled == 1 < head.filled and not is_number(text) and not is_missing(text)
 
     def is_remark(row: Row) -> bool:
         comment = row.cells[0].startswith("#") and not any(map(is_number, row.cells))

@@ -25,6 +25,11 @@ _NOT_TEXT = {
     b"%PDF-": "a PDF file",
     b"{\\rtf": "a rich-text document",
 }
+_WINDOWS = {
+    0xDC00 + byte: letter
+    for byte in range(0x80, 0x100)
+    if (letter := bytes([byte]).decode("cp1252", "ignore"))
+}
 
 
 class UnknownEncoding(InputError):
@@ -76,9 +81,11 @@ def decode_data(content: bytes, source: str, encoding: str | None) -> tuple[str,
     try:
         return decode(content, source, encoding), []
     except UnknownEncoding as error:
-        with suppress(InputError):
+        with suppress(UnicodeError):
+            # Only the bytes that are not UTF-8, as some files are pasted together from both.
+            mended = content.decode("utf-8", "surrogateescape").translate(_WINDOWS).encode()
             note = "Not UTF-8, so read as Windows-1252; if names look wrong, give encoding=."
-            return decode(content, source, "cp1252"), [note]
+            return decode(mended, source), [note]
         raise InputError(f"{error}, or name its code page, as in encoding=cp932") from error
 
 

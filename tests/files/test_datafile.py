@@ -93,6 +93,9 @@ def test_the_same_table_saved_in_other_ways(saved, text, note):
 
 def test_code_pages(saved):
     check(read_data(saved(PLAIN, "cp1252")), "Windows-1252")
+    pasted = saved(PLAIN)
+    pasted.write_bytes(b"Temp. in \xb0C\n" + pasted.read_bytes())
+    check(read_data(pasted), "Temp. in °C")
     check(read_data(saved(PLAIN, "cp850"), encoding="cp850"), "")
     with pytest.raises(InputError, match=r"line 1.*encoding="):
         read_data(saved("高さ、幅,y\n1,2\n", "cp932"))
@@ -152,6 +155,10 @@ def test_options_settle_what_is_ambiguous(saved):
         "902": ("4",),
     }
     assert read_sheet(path, delimiter="~", header=0).columns["x2"] == ("902", "2", "4")
+
+
+def test_a_column_that_groups_thousands_plainly_settles_its_other_cells(saved):
+    assert read_data(saved("x\ty\n1,234.5\t1\n15,000\t2\n"))["x"].tolist() == [1234.5, 15000]
 
 
 def test_wavelengths_as_names(saved):

@@ -1,0 +1,32 @@
+"""The names of the files that `simstudy fit` writes, and the content of all but the figures."""
+
+import re
+
+from simstudy.files.csv_text import to_csv
+from simstudy.report import fit, fit_choices, fit_tables, latex
+from simstudy.report.fit import Analysis
+
+_NAMES = re.compile(
+    r"(errors|choices|coefficients|fitted|predictions)\.csv|tables\.tex|report\.txt"
+    r"|\w+(-\d+)?-(fitted|coefficients|validation|scree|loadings|biplot|correlations)\.(pdf|png)"
+)
+
+
+def may_write(name: str) -> bool:
+    """Whether some fit could write a file of this name."""
+    return bool(_NAMES.fullmatch(name))
+
+
+def documents(analysis: Analysis, top: int | None) -> dict[str, bytes]:
+    frames = {
+        "errors": fit.errors(analysis),
+        "choices": fit_choices.as_frame(analysis),
+        "coefficients": fit.coefficients(analysis),
+        "fitted": fit.fitted(analysis),
+    }
+    if analysis.new:
+        frames["predictions"] = fit.predictions(analysis, analysis.new)
+    texts = {f"{name}.csv": to_csv(frame) for name, frame in frames.items()}
+    texts["tables.tex"] = latex.render(*fit_tables.tables(analysis, top, top))
+    texts["report.txt"] = fit_tables.as_text(analysis, top, top)
+    return {name: text.encode(errors="replace") for name, text in texts.items()}
