@@ -1,6 +1,6 @@
 """The methods as scikit-learn estimators. Each tunes itself unless told otherwise."""
 
-from simstudy.core.classics.diagnostics import varimax
+from simstudy.core.classics.rotation import varimax
 from simstudy.estimators._components import CSR, PCR, PLS
 from simstudy.estimators._gpca import GPCA, GPCR, MGPCR, MPCA, MPCR, GPCRh
 from simstudy.estimators._least_squares import OLS

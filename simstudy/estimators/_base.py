@@ -81,7 +81,7 @@ class Regressor(RegressorMixin, BaseEstimator):
         if complete.sum() < 2:
             raise InputError(f"a fit needs two complete rows, but has {complete.sum()} sample(s)")
         self.n_dropped_ = int((~complete).sum())
-        self._response_names = _names(y)
+        self.response_names_ = _response_names(y, Y.shape[1])
         return rows[complete], Y[complete]
 
     def _by_response(self, values: Floats) -> Any:
@@ -111,7 +111,9 @@ class Regressor(RegressorMixin, BaseEstimator):
         return tags
 
 
-def _names(y: Any) -> list[str]:
+def _response_names(y: Any, count: int) -> list[str]:
     if hasattr(y, "columns"):
         return [str(name) for name in y.columns]
-    return [] if getattr(y, "name", None) is None else [str(y.name)]
+    if count > 1:
+        return [f"y{position}" for position in range(count)]
+    return ["y" if getattr(y, "name", None) is None else str(y.name)]

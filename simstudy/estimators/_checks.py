@@ -61,10 +61,11 @@ def optional_count(name: str, value: Any, least: int = 1) -> int | None:
 
 
 def number(name: str, value: Any, least: float = 0, most: float = np.inf) -> float:
-    if not isinstance(value, Real) or not (least <= float(value) <= most and abs(value) < np.inf):
+    given = float(value) if isinstance(value, Real) else np.nan
+    if not (least <= given <= most and np.isfinite(given)):
         span = f"from {least:g} to {most:g}" if most < np.inf else f"of at least {least:g}"
         raise InputError(f"{name} must be a number {span}, not {value!r}")
-    return float(value)
+    return given
 
 
 def one_of(name: str, value: Any, valid: Iterable[str]) -> str:
@@ -119,7 +120,7 @@ def make_folds(cv: Any, X: Floats, Y: Floats) -> Folds:
         return dealt_folds(X, Y)
     if isinstance(cv, str):
         one_of("cv", cv, ["loo"])
-        cv = n
+        return list(np.arange(n)[:, None])
     if not is_list(cv) and not hasattr(cv, "split"):
         if whole_number("cv", cv, 2) > n:
             raise InputError(f"cv asks for {cv} folds, but there are only {n} rows")

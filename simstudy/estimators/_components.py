@@ -203,16 +203,15 @@ class _Krylov(_LinearComponents):
     _fit_path = staticmethod(pls.fit_pls)
     _solve_folds = staticmethod(leave_one_out.solve_pls)
 
-    def _set_krylov(self, spectrum: Spectrum, path: Path, count: int, vectors: int) -> None:
-        H = spectrum.U.T @ path.basis[:, :count]
+    def _set_krylov(self, spectrum: Spectrum, path: Path, H: Floats, vectors: int) -> None:
         self._vectors = vectors
-        self._set_model(spectrum, path, count, H @ H.T)
+        self._set_model(spectrum, path, H.shape[1], H @ H.T)
         least_squares = self._by_response(path.centred_Y.T @ spectrum.U)
         self.shrinkage_ = ratio(self.gamma_, least_squares)
 
     def _components(self, count: int) -> tuple[Floats, Floats]:
         Y = self._path.centred_Y
-        return Y, pls.pls_path(self._spectrum, Y, count, False, self._vectors).directions
+        return Y, pls.pls_path(self._spectrum, Y, count, False, self._vectors)[0].directions
 
 
 @dataclass(eq=False, repr=False)
@@ -235,12 +234,12 @@ class PLS(_Krylov):
 
     def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
         spectrum = decompose(X, self.fit_intercept, self.scale)
-        path = pls.pls_path(spectrum, Y, self._counts(_PLS_COMPONENTS)[1], self.fit_intercept)
+        path, H = pls.pls_path(spectrum, Y, self._counts(_PLS_COMPONENTS)[1], self.fit_intercept)
         press = None
         if self._wants_validation():
             press = self._cross_validate(None if self.scale else spectrum, path, X, Y, progress)
         count = self._choose(path, spectrum.rank, press, Y)
-        self._set_krylov(spectrum, path, count, spectrum.rank)
+        self._set_krylov(spectrum, path, H[:, :count], spectrum.rank)
 
 
 @dataclass(eq=False, repr=False)
@@ -274,8 +273,8 @@ class CSR(_Krylov):
             best = max(lowest_press(press, Y, self.fit_intercept), 0)
             self.press_ = self._by_response(press[best])
         count, self.n_vectors_ = pairs[best]
-        path = pls.pls_path(spectrum, Y, count, self.fit_intercept, self.n_vectors_)
-        self._set_krylov(spectrum, path, int(path.ends[-1]), self.n_vectors_)
+        path, H = pls.pls_path(spectrum, Y, count, self.fit_intercept, self.n_vectors_)
+        self._set_krylov(spectrum, path, H, self.n_vectors_)
 
     def _candidates(self, spectrum: Spectrum) -> list[tuple[int, int]]:
         """Pairs of (components, vectors), the fewest components first."""

@@ -124,7 +124,8 @@ class KernelPCR(ComponentRegressor):
         default = 1 / (B.var(axis=0).sum() or 1)
         gamma = number("gamma", default if self.gamma is None else self.gamma)
         if name == "rbf":
-            return np.exp(-gamma * cdist(A, B, "sqeuclidean"), dtype=float)
+            distances: Floats = cdist(A, B, "sqeuclidean")
+            return np.exp(-gamma * distances)
         degree = whole_number("degree", self.degree)
         return (gamma * A @ B.T + number("coef0", self.coef0)) ** degree
 
@@ -146,5 +147,6 @@ class KernelPCR(ComponentRegressor):
         self.dual_coef_, self.intercept_ = self._by_response(dual.T), self._by_response(intercept)
 
     def _predict(self, X: Floats) -> Floats:
-        predictions: Floats = self._kernel(X, self._training_rows) @ self.dual_coef_.T
-        return predictions + np.asarray(self.intercept_)
+        K = self._kernel(X, self._training_rows)
+        predictions: Floats = K @ self.dual_coef_.T + self.intercept_
+        return predictions

@@ -6,39 +6,12 @@ import numpy as np
 
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.spectrum import ratio, signs, standardizer, sum_of_squares
-from simstudy.errors import InputError
 
 
 def correlations(A: Floats, B: Floats) -> Floats:
     """(columns of A, columns of B); 0 for a constant column."""
     a, b = (standardizer(block, centre=True, scale=True)(block) for block in (A, B))
     return a.T @ b / (len(A) - 1)
-
-
-def varimax(loadings: Floats, tolerance: float = 1e-13) -> Floats:
-    """Rotate loadings (variables, components) by Kaiser-normalised varimax.
-
-    Iteration stops when the criterion gains less than the relative `tolerance`; R stops at 1e-5.
-    The columns come back by falling variance, each with its largest entry positive.
-    """
-    loadings = np.asarray(loadings, float)
-    if loadings.ndim != 2 or not np.isfinite(loadings).all():
-        raise InputError("varimax needs a matrix of finite loadings, with a column per component")
-    lengths = np.sqrt(sum_of_squares(loadings, axis=1))
-    counted = lengths > 1e-12 * lengths.max()
-    rows = loadings[counted] / lengths[counted, None]
-    rotation, last = np.eye(loadings.shape[1]), 0.0
-    for _ in range(10_000 if rows.size else 0):
-        rotated = rows @ rotation
-        gradient = rows.T @ (rotated**3 - rotated * np.mean(rotated**2, axis=0))
-        left, sizes, right = np.linalg.svd(gradient)
-        rotation = left @ right
-        if sizes.sum() <= last * (1 + tolerance):
-            break
-        last = sizes.sum()
-    rotated = loadings @ rotation
-    rotated = rotated[:, np.argsort(-sum_of_squares(rotated), kind="stable")]
-    return rotated * signs(rotated)
 
 
 @dataclass(frozen=True)
@@ -83,4 +56,4 @@ def diagnose(Z: Floats, Y: Floats, weights: Floats) -> Diagnostics:
 
 def _mean_r2(correlation: Floats, block: Floats) -> Floats:
     varying = max(int(block.any(axis=0).sum()), 1)
-    return sum_of_squares(correlation).cumsum() / varying
+    return ratio(sum_of_squares(correlation).cumsum(), varying)

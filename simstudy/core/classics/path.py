@@ -20,7 +20,7 @@ def press(residuals: Floats, slack: Floats) -> Floats:
     """Σ (e / (1 − h))² from residuals (..., n, q) and slack = 1 − h (..., n), as (..., q)."""
     free = slack > FULL_LEVERAGE
     total = np.square(residuals / np.where(free, slack, 1)[..., None]).sum(axis=-2)
-    return np.where(free.all(axis=-1)[..., None], total, np.inf)
+    return np.where(free.all(axis=-1, keepdims=True), total, np.inf)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def _error_variance(path: Path, rule: str) -> Floats:
             f"no residual at rank {rank}; use 'mcv' or 'cv'"
         )
     rss = sum_of_squares(path.centred_Y - path.basis @ path.effects)
-    return np.maximum(rss, 1e-20 * sum_of_squares(path.centred_Y)) / freedom
+    return ratio(np.maximum(rss, 1e-20 * sum_of_squares(path.centred_Y)), freedom)
 
 
 def count_by_cp(path: Path, most: int) -> int:

@@ -41,7 +41,7 @@ def krylov_basis(d: Floats, gamma: Floats, u: Floats, count: int, total: float) 
     for k in range(count):
         h = d * _dominant(d[:, None] * rest)
         for _ in range(2):  # once is not enough when d spans many orders of magnitude
-            h -= ((images[:, :k] @ h[:, :, None]).mT @ H[:, :k])[:, 0]
+            h -= (h[:, None] @ images[:, :k].mT @ H[:, :k])[:, 0]
         image = h - u * np.vecdot(u, h)[:, None]
         alive = np.einsum("frq,frq->f", rest, rest) > _EXHAUSTED * total
         to_unit = ratio(alive, np.sqrt(np.abs(np.vecdot(h, image))), 0)[:, None]
@@ -52,19 +52,23 @@ def krylov_basis(d: Floats, gamma: Floats, u: Floats, count: int, total: float) 
 
 def pls_path(
     spectrum: Spectrum, Y: Floats, most: int, intercept: bool, vectors: int | None = None
-) -> Path:
-    """The models of 0 to `most` components, within the first `vectors` singular vectors."""
+) -> tuple[Path, Floats]:
+    """The models of 0 to `most` components, within the first `vectors` singular vectors.
+
+    With them comes H (r, components): the E of k components is H[:, :k] H[:, :k]'.
+    """
     U, d, V = spectrum.U[:, :vectors], spectrum.d[:vectors], spectrum.V[:, :vectors]
     centred = standardizer(Y, intercept)(Y)
     most, total = min(most, len(d)), np.square(centred).sum()
     H = krylov_basis(d, (U.T @ centred)[None], np.zeros((1, len(d))), most, total)[0]
     H = H[H.any(axis=1)].T
     ends = np.minimum(np.arange(most + 1), H.shape[1])
-    return regress(spectrum.standardize, V @ (H / d[:, None]), U @ H, ends, Y, intercept)
+    path = regress(spectrum.standardize, V @ (H / d[:, None]), U @ H, ends, Y, intercept)
+    return path, np.vstack([H, np.zeros((spectrum.rank - len(d), H.shape[1]))])
 
 
 def fit_pls(X: Floats, Y: Floats, most: int, intercept: bool, scale: bool) -> Path:
-    return pls_path(decompose(X, intercept, scale), Y, most, intercept)
+    return pls_path(decompose(X, intercept, scale), Y, most, intercept)[0]
 
 
 def predict_csr(

@@ -44,7 +44,8 @@ def sum_of_squares(values: Floats, axis: int = 0) -> Floats:
 def ratio(top: Floats, bottom: Floats | float, otherwise: float = np.nan) -> Floats:
     """top / bottom, and `otherwise` where bottom is 0."""
     out = np.full(np.broadcast(top, bottom).shape, otherwise, float)
-    return np.divide(top, bottom, out=out, where=np.not_equal(bottom, 0))
+    np.divide(top, bottom, out=out, where=np.not_equal(bottom, 0))
+    return out
 
 
 def _first_largest(sizes: Floats) -> Ints:
