@@ -22,7 +22,7 @@ def read_training(request: Request) -> Data:
         responses, predictors, label = _roles(sheet, request)
     except InputError as error:  # a wrong guess at the layout shows first as a wrong name
         raise InputError(" ".join([f"{sheet.source}: {error}", *sheet.notes])) from error
-    notes = []
+    notes: list[str] = []
     if request.predictors is None:
         predictors, notes = _with_numbers(sheet, predictors)
     if not predictors:

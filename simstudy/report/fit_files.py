@@ -5,16 +5,19 @@ import re
 from simstudy.files.csv_text import to_csv
 from simstudy.report import fit, fit_choices, fit_tables, latex
 from simstudy.report.fit import Analysis
+from simstudy.study import catalog
 
 _NAMES = re.compile(
     r"(errors|choices|coefficients|fitted|predictions)\.csv|tables\.tex|report\.txt"
-    r"|\w+(-\d+)?-(fitted|coefficients|validation|scree|loadings|biplot|correlations)\.(pdf|png)"
+    r"|(?P<method>\w+)(-\d+)?-"
+    r"(fitted|validated|coefficients|tuning|scree|loadings|biplot|correlations)\.(pdf|png)"
 )
 
 
 def may_write(name: str) -> bool:
     """Whether some fit could write a file of this name."""
-    return bool(_NAMES.fullmatch(name))
+    match = _NAMES.fullmatch(name)
+    return match is not None and match["method"] in (None, *catalog.methods())
 
 
 def documents(analysis: Analysis, top: int | None) -> dict[str, bytes]:
