@@ -1,14 +1,14 @@
 """Vector and matrix operations on rows of lanes."""
 
 from simstudy.core.gpca.lanes import Lanes, Row, Rows, spread
-from simstudy.core.gpca.routine import routine
+from simstudy.core.gpca.routine import inlined, routine
 
 
-@routine
+@inlined
 def dot(a: Row, b: Row, length: int) -> Lanes:
     """a·b, in four running sums so that no addition waits for the one before."""
     s0 = s1 = s2 = s3 = spread(0.0)
-    whole = length - length % 4
+    whole = length & ~3
     for i in range(0, whole, 4):
         s0 += a[i] * b[i]
         s1 += a[i + 1] * b[i + 1]
@@ -19,24 +19,29 @@ def dot(a: Row, b: Row, length: int) -> Lanes:
     return (s0 + s1) + (s2 + s3)
 
 
-@routine
+@inlined
 def subtract(row: Row, factor: Lanes, other: Row, length: int) -> None:
     """row −= factor · other."""
     for i in range(length):
         row[i] -= factor * other[i]
 
 
-@routine
+@inlined
 def scale(row: Row, factor: Lanes, length: int) -> None:
     for i in range(length):
         row[i] *= factor
 
 
-@routine
+@inlined
+def copy(source: Row, target: Row, length: int) -> None:
+    for i in range(length):
+        target[i] = source[i]
+
+
+@inlined
 def copy_rows(source: Rows, target: Rows, count: int, length: int) -> None:
     for k in range(count):
-        for i in range(length):
-            target[k][i] = source[k][i]
+        copy(source[k], target[k], length)
 
 
 @routine

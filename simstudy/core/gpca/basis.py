@@ -4,8 +4,8 @@ The coordinates are those of an orthonormal basis of the group's centred columns
 generalized problem (S²)_JJ b = ν S_JJ b is the ordinary eigenproblem of M.
 """
 
-from simstudy.core.gpca.algebra import copy_rows, dot, multiply, scale, subtract
-from simstudy.core.gpca.lanes import Lanes, Mask, Row, Rows, skip, spread, sqrt, where
+from simstudy.core.gpca.algebra import copy, copy_rows, dot, multiply, scale, subtract
+from simstudy.core.gpca.lanes import Lanes, Mask, Row, Rows, any_of, skip, spread, sqrt, where
 from simstudy.core.gpca.routine import routine
 from simstudy.core.gpca.rules import DEPENDENT
 from simstudy.core.gpca.secular import solve
@@ -19,10 +19,13 @@ def extend(basis: Basis, solver: Solver, data: Data, t: int, square: Lanes) -> M
     Returns the lanes where the column is independent, measured against its sum of squares.
     """
     new, image = basis.scores[t], basis.images[t]
-    for _ in range(2):  # a second pass removes the rounding errors of the first
+    rest = square
+    for _ in range(2):
         for a in range(t):
             subtract(new, dot(basis.scores[a], new, data.n), basis.scores[a], data.width)
-    rest = dot(new, new, data.n)
+        rest = dot(new, new, data.n)
+        if not any_of(rest < 0.25 * square):  # else a second pass removes the first's rounding
+            break
     independent = rest > DEPENDENT * square
     scale(new, where(independent, 1.0 / sqrt(rest), 0.0), data.width)
     for j in range(data.p):
@@ -77,8 +80,7 @@ def constrain(M: Rows, axes: Eigen, free: int, t: int, solver: Solver, spare: Ro
 def settle(basis: Basis, trial: Eigen, t: int) -> None:
     """Keep the column that `extend` tried after t others."""
     copy_rows(trial.vectors, skip(basis.settled.vectors, 1), t + 1, t + 1)
-    for k in range(t + 1):
-        basis.settled.values[k + 1] = trial.values[k]
+    copy(trial.values, skip(basis.settled.values, 1), t + 1)
 
 
 @routine

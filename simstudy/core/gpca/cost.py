@@ -1,12 +1,55 @@
-"""A rough forecast of how long a search takes."""
+"""A rough forecast of how long a search takes, from a count of its vector operations."""
+
+from functools import lru_cache
+from math import ceil
+
+from simstudy.core.gpca.lanes import LANES
+from simstudy.errors import unknown
+
+_METHODS = ("mpcr", "mpcr_cv", "gpcr", "gpcr_h", "mgpcr")
+_SECONDS_PER_OPERATION = 4e-10
+_USUAL_STEPS = 4  # of GPCR's first group and of MGPCR's shared block
 
 
 def search_cost(method: str, n: int, p: int, max_columns: int | None = None) -> float:
-    """Rough seconds on one core."""
+    """Seconds on one core, to within a factor of a few, since the data decide where searches stop.
+
+    `method` is "mpcr", "mpcr_cv", "gpcr", "gpcr_h" or "mgpcr".
+    """
+    if method not in _METHODS:
+        raise unknown("search", method, _METHODS)
     size = min(p, n - 1, max_columns or p)
-    factor = {"mpcr": 1, "mpcr_cv": n, "gpcr": 6 * p, "gpcr_h": size / 2, "mgpcr": size}[method]
-    return 1e-10 * n * p * size**3 * factor
+    if method == "mpcr_cv":
+        length = min(n, p + 1)
+        folds = sum((p - t) * _extension(length, p, t + 1) for t in range(size))
+        return _SECONDS_PER_OPERATION * ceil(n / LANES) * folds
+    if method == "gpcr":
+        firsts = range(1, min(_USUAL_STEPS, size) + 1)
+        return sum((p - t1) * path_cost(n, p, t1, min(size, p - t1)) for t1 in firsts)
+    seconds, t1 = path_cost(n, p, 0, size), ceil(size / 2)
+    if method != "mpcr":
+        seconds += path_cost(n, p, t1, min(size, p - t1))
+    if method == "mgpcr":
+        pair = t1 * (_extension(n, p, t1) + _scoring(n, ceil(t1 / 2)))
+        seconds += _SECONDS_PER_OPERATION * _USUAL_STEPS * ceil(p / LANES) * pair
+    return seconds
 
 
+@lru_cache(maxsize=256)
 def path_cost(n: int, p: int, t1: int, length: int) -> float:
-    return 1e-11 * n * p * length**3 * max(t1, 1)
+    """Seconds for `length` steps of one path after a first group of t1 columns."""
+    operations = sum(
+        ceil((p - t1 - t) / LANES) * (_extension(n, p, t + 1) + (t1 + 1) * _scoring(n, t + 1))
+        for t in range(length)
+    )
+    return _SECONDS_PER_OPERATION * operations
+
+
+def _extension(n: int, p: int, t: int) -> float:
+    """Trying a column: its products with the others, a secular equation and a rotation."""
+    return n * (p + 4 * t) + p * t + 30 * t**2 + t**3 / 2
+
+
+def _scoring(n: int, t: int) -> float:
+    """Forming t scores and regressing on them."""
+    return n * t * (t / 2 + 10)

@@ -24,7 +24,6 @@ from simstudy.core.gpca.routine import routine
 from simstudy.core.gpca.scoring import distinct
 from simstudy.core.gpca.workspace import (
     Basis,
-    Data,
     Eigen,
     Memory,
     allocate,
@@ -52,7 +51,7 @@ class Folds:
         left_out[:n, -1] = np.sqrt(np.maximum(1 - (left_out[:n] ** 2).sum(axis=1), 0))
         self._left_out = np.ascontiguousarray(left_out.reshape(batches, LANES, -1).swapaxes(1, 2))
         self._offsets = np.append(problem.offsets, y_mean)
-        self._n, self._intercept = n, problem.slack < 1
+        self._n, self._intercept = n, problem.intercept
         self._memory = allocate(length, problem.p, size, batches, scoring=False)
         self.group: tuple[int, ...] = ()
 
@@ -67,7 +66,8 @@ class Folds:
         out = np.zeros((1, len(self.group) + 1))
         self._run(np.array([column]), True, out)
         self.group += (column,)
-        return out[0]
+        row: Floats = out[0]
+        return row
 
     def _run(self, candidates: Ints, keep: bool, out: Floats) -> None:
         arrays = self._columns, self._offsets, self._left_out
@@ -85,9 +85,8 @@ def _cross_validate(
     out: Floats,
 ) -> None:
     columns, offsets, left_out = arrays
-    whole, solver, t = data_in(columns, 3), solver_in(memory), out.shape[1] - 1
-    data = Data(whole.columns, whole.n, whole.p - 1, whole.width)
-    y, direction = data.columns[data.p], lane_rows(memory[3].ctypes.data, 0)[0]
+    data, solver, t = data_in(columns, offsets, 1.0, 3), solver_in(memory), out.shape[1] - 1
+    y, direction = data.y, lane_rows(memory[3].ctypes.data, 0)[0]
     stretch, moves = np.sqrt(n / (n - 1)), 0.0 if intercept else 1 / np.sqrt(n * (n - 1))
     for batch in range(len(left_out)):
         basis = basis_in(memory, batch)

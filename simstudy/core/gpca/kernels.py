@@ -1,14 +1,18 @@
-"""The kernels of the MCV searches. Each lane holds one candidate."""
+"""The kernels of the MCV searches."""
 
-from math import inf, nan
+from math import inf, isnan, nan
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.algebra import dot
 from simstudy.core.gpca.basis import extend, settle, settle_lane
-from simstudy.core.gpca.lanes import LANES, Mask, Row, any_of, by_lane, float_rows, spread, where
+from simstudy.core.gpca.lanes import LANES, Mask, any_of, by_lane, spread, with_lane
+from simstudy.core.gpca.regression import RESIDUALS
 from simstudy.core.gpca.routine import routine
-from simstudy.core.gpca.scoring import Response, beats, best_ranks, keep_first
+from simstudy.core.gpca.scoring import Best, Ranks, beats, best_ranks, keep_first
 from simstudy.core.gpca.workspace import (
+    LOADINGS,
+    MEAN,
+    WITH_Y,
     Basis,
     Data,
     Memory,
@@ -20,91 +24,135 @@ from simstudy.core.gpca.workspace import (
 )
 from simstudy.core.jit import kernel
 
-Arrays = tuple[Floats, Floats, Floats, float]  # a Problem's columns, offsets, y and slack
+Arrays = tuple[Floats, Floats, float]  # a Problem's table, offsets and slack
+
+
+# What is noted of a model. PLACE is where its last column stands in the order.
+PRESS, R1, R2, PLACE = range(4)
 
 
 @kernel
 def walk(
-    arrays: Arrays, memory: Memory, order: Ints, t1: int, start: int, stop: int, path: Floats
-) -> int:
-    """Take steps `start` to `stop` of a step-up path, and return how many it has by then.
+    arrays: Arrays,
+    memory: Memory,
+    orders: Ints,
+    t1: int,
+    start: int,
+    stop: int,
+    leaders: Floats,
+    winners: Floats,
+) -> None:
+    """Take steps `start` to `stop` of one step-up path, or of up to eight side by side.
 
-    `order` (p,) holds the first group's t1 columns, then those of the path, then the others in
-    rising order. With t1 = 0 the path is MPCR's. Row t of `path` gets step t's PRESS, r1 and r2.
+    Each row of `orders` (paths, p) holds a first group of t1 columns, then the columns on its
+    path, then the others in rising order. With t1 = 0 the path is MPCR's. `leaders` (paths, 4)
+    notes the best model of the latest step, or NaN once the path has ended, and `winners` the
+    best of all steps. Both are infinite at first.
+
+    One path puts a candidate column in each lane. Several paths take a lane each, which keeps the
+    lanes full when few columns are left.
     """
-    columns, offsets, y, slack = arrays
-    data, response = data_in(columns, 1), Response(float_rows(y.ctypes.data, 0)[0], slack)
+    data, alone = data_in(*arrays, LOADINGS), len(orders) == 1
     basis, solver, scoring = basis_in(memory, 0), solver_in(memory), scoring_in(memory)
-    if t1 and start == 0:
-        if not any_of(_build(basis, solver, data, offsets, order, 0, t1, 1)):
-            return 0
-        keep_first(basis, solver, scoring, data, response, t1)
+    going = _going(leaders)
+    if start == 0:
+        going = _build(basis, solver, data, orders, 0, t1)
+        keep_first(basis, solver, scoring, data, t1)
     for t in range(start, stop):
-        chosen, press, batch = -1, inf, 0
-        for batch in range(t1 + t, data.p, LANES):
-            usable = _try(basis, solver, data, offsets, t, order, batch, data.p, 0)
-            ranks = min(1, t1), t1, t + 1
-            best = best_ranks(basis, solver, scoring, data, response, t + 1, ranks, usable)
-            for lane in range(min(LANES, data.p - batch)):
-                if where(usable, 1.0, 0.0)[lane] and (chosen < 0 or beats(best.press[lane], press)):
-                    chosen, press = batch + lane, best.press[lane]
-                    path[t, 0], path[t, 1], path[t, 2] = press, best.r1[lane], best.r2[lane]
-        if chosen < 0:
-            return t
-        if chosen < batch:  # a later batch has overwritten it
-            _try(basis, solver, data, offsets, t, order, chosen, chosen + 1, 0)
-        settle_lane(basis, solver.trial, data, t, max(chosen - batch, 0))
-        for place in range(chosen, t1 + t, -1):
-            order[place], order[place - 1] = order[place - 1], order[place]
-    return stop
+        for path in range(len(orders)):
+            leaders[path, PRESS] = nan
+        if not any_of(going):
+            return
+        here = batch = leader = t1 + t
+        for batch in range(here, data.p, LANES if alone else 1):
+            usable = going & _try(basis, solver, data, t, orders, batch, alone, leader)
+            best = best_ranks(basis, solver, scoring, data, t + 1, Ranks(1, t1, t + 1), usable)
+            _challenge(leaders, best, usable, batch, data.p)
+            if not isnan(leaders[0, PRESS]):
+                leader = int(leaders[0, PLACE])
+        _advance(orders, leaders, winners, here)
+        going = _going(leaders)
+        if alone and (leader >= batch or batch + LANES > data.p):  # the leader is still in a lane
+            lane = leader - batch if leader >= batch else LANES - 1
+            settle_lane(basis, solver.trial, data, t, lane)
+        else:
+            _try(basis, solver, data, t, orders, here, False, here)
+            settle(basis, solver.trial, t)
+
+
+@routine
+def _going(leaders: Floats) -> Mask:
+    """The lanes whose path has not ended."""
+    presses = spread(0.0)
+    for lane in range(LANES):
+        presses = with_lane(presses, lane, leaders[min(lane, len(leaders) - 1), PRESS])
+    return presses > -inf
+
+
+@routine
+def _challenge(leaders: Floats, best: Best, usable: Mask, batch: int, p: int) -> None:
+    """Let the candidates of a batch, in order, challenge the leader of their path."""
+    alone = len(leaders) == 1
+    for lane in range(min(LANES, p - batch) if alone else len(leaders)):
+        path, place = (0, batch + lane) if alone else (lane, batch)
+        record = leaders[path, PRESS]
+        if usable[lane] and (isnan(record) or beats(best.press[lane], record)):
+            leaders[path, PRESS], leaders[path, PLACE] = best.press[lane], place
+            leaders[path, R1], leaders[path, R2] = best.r1[lane], best.r2[lane]
+
+
+@routine
+def _advance(orders: Ints, leaders: Floats, winners: Floats, here: int) -> None:
+    """Move each leader's column to the place `here`, and let it challenge its path's winner."""
+    for path in range(len(orders)):
+        if isnan(leaders[path, PRESS]):
+            continue
+        for i in range(int(leaders[path, PLACE]), here, -1):
+            orders[path, i], orders[path, i - 1] = orders[path, i - 1], orders[path, i]
+        leaders[path, PLACE] = here
+        if beats(leaders[path, PRESS], winners[path, PRESS]):
+            for field in range(4):
+                winners[path, field] = leaders[path, field]
 
 
 @kernel
 def evaluate(
-    arrays: Arrays, memory: Memory, members: Ints, t1: int, t2: int, r1: int, r2: int, out: Floats
+    arrays: Arrays, memory: Memory, members: Ints, t1: int, r1: int, r2: int, out: Floats
 ) -> None:
-    """Score or fit up to eight pairs of groups, of t1 and t2 columns.
+    """Score or fit up to eight pairs of groups. A row of `members` is t1 columns, then the rest.
 
-    `members` is a flattened (t1 + t2, pairs) array. With r2 = 0, row i of `out` gets the best
-    PRESS, r1 and r2 of pair i; the PRESS is NaN if a column is dependent. Otherwise row 0 gets the
-    coefficient of each member of the only pair, for the ranks (r1, r2).
+    With r2 = 0, row i of `out` gets the best PRESS, r1 and r2 of pair i; the PRESS is infinite if
+    a column is dependent. Otherwise the first row, zero on entry, gets the p coefficients of the
+    first pair with the ranks (r1, r2).
     """
-    columns, offsets, y, slack = arrays
-    pairs = len(members) // (t1 + t2)
-    data = data_in(columns, 1 + (t1 + t2 if r2 else 0))
-    response = Response(float_rows(y.ctypes.data, 0)[0], slack)
+    pairs, size = members.shape
+    passengers = LOADINGS + (size if r2 else 0)
+    data = data_in(*arrays, passengers)
     basis, solver, scoring = basis_in(memory, 0), solver_in(memory), scoring_in(memory)
-    usable = _build(basis, solver, data, offsets, members, 0, t1, pairs)
-    keep_first(basis, solver, scoring, data, response, t1)
-    usable = usable & _build(basis, solver, data, offsets, members, t1, t2, pairs)
-    ranks = (r1, r1, r2) if r2 else (min(1, t1), t1, t2)
-    best = best_ranks(basis, solver, scoring, data, response, t2, ranks, usable)
+    usable = _build(basis, solver, data, members, 0, t1)
+    keep_first(basis, solver, scoring, data, t1)
+    usable = usable & _build(basis, solver, data, members, t1, size)
+    ranks = Ranks(r1, r1, r2) if r2 else Ranks(1, t1, size - t1)
+    best = best_ranks(basis, solver, scoring, data, size - t1, ranks, usable)
     if r2:
-        for member in range(t1 + t2):
-            out[0, member] = -scoring.fit.residuals[data.n + 1 + member][0]
+        for member in range(size):
+            out[0, members[0, member]] -= scoring.fit[RESIDUALS][data.n + LOADINGS + member][0]
     else:
         for lane in range(pairs):
-            out[lane, 0] = where(usable, best.press, nan)[lane]
-            out[lane, 1], out[lane, 2] = best.r1[lane], best.r2[lane]
+            out[lane, 0], out[lane, 1], out[lane, 2] = (
+                best.press[lane],
+                best.r1[lane],
+                best.r2[lane],
+            )
 
 
 @routine
-def _build(
-    basis: Basis,
-    solver: Solver,
-    data: Data,
-    offsets: Floats,
-    members: Ints,
-    start: int,
-    size: int,
-    pairs: int,
-) -> Mask:
-    """Build groups from rows `start` on of `members`; returns where all columns are independent."""
+def _build(basis: Basis, solver: Solver, data: Data, members: Ints, start: int, stop: int) -> Mask:
+    """Build the groups `members[:, start:stop]`; returns where all columns are independent."""
     usable = spread(1.0) > 0.0
-    for t in range(size):
-        at = (start + t) * pairs
-        usable = usable & _try(basis, solver, data, offsets, t, members, at, at + pairs, start + t)
-        settle(basis, solver.trial, t)
+    for place in range(start, stop):
+        usable = usable & _try(basis, solver, data, place - start, members, place, False, place)
+        settle(basis, solver.trial, place - start)
     return usable
 
 
@@ -113,24 +161,25 @@ def _try(
     basis: Basis,
     solver: Solver,
     data: Data,
-    offsets: Floats,
     t: int,
     picks: Ints,
-    start: int,
-    stop: int,
-    member: int,
+    place: int,
+    across: bool,
+    spare: int,
 ) -> Mask:
-    """Try `picks[start:stop]` as column t, one in each lane; spare lanes repeat the last.
+    """Try `picks[:, place]` as column t, one in each lane; or, `across`, `picks[0, place:]`.
 
-    The passengers are the column's mean, then a 1 for this member and a 0 for each other, which
-    makes them a score's loadings, and minus the coefficients of a residual.
+    Lanes past the end of that row take `picks[0, spare]`. A column's loadings are 1 for its place.
     """
-    row: Row = basis.scores[t]
+    row, n = basis.scores[t], data.n
     for lane in range(LANES):
-        column = picks[min(start + lane, stop - 1)]
-        for i in range(data.n):
-            by_lane(row)[i][lane] = data.columns[column][i]
-        by_lane(row)[data.n][lane] = offsets[column]
-    for i in range(data.n + 1, data.width):
-        row[i] = spread(1.0 if i == data.n + 1 + member else 0.0)
-    return extend(basis, solver, data, t, dot(row, row, data.n))
+        at = place + lane * across
+        column = picks[min(lane, len(picks) - 1), at if at < picks.shape[1] else spare]
+        values = data.columns[column]
+        for i in range(n):
+            by_lane(row)[i][lane] = values[i]
+        by_lane(row)[n + MEAN][lane] = data.offsets[column]
+    row[n + WITH_Y] = dot(data.y, row, n)
+    for i in range(n + LOADINGS, data.width):
+        row[i] = spread(1.0 if i == n + LOADINGS + place else 0.0)
+    return extend(basis, solver, data, t, dot(row, row, n))

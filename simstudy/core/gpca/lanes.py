@@ -139,6 +139,10 @@ def spread(value: float) -> Lanes:
     """`value` in every lane."""
 
 
+def with_lane(values: Lanes, lane: int, value: float) -> Lanes:
+    """`values` with one lane replaced."""
+
+
 def sqrt(value: Lanes) -> Lanes:
     """The square root of each lane."""
 
@@ -178,6 +182,8 @@ _define(operator.and_, _mask, (_mask, _mask), ir.IRBuilder.and_)
 _define(operator.or_, _mask, (_mask, _mask), ir.IRBuilder.or_)
 _define(operator.invert, _mask, (_mask,), lambda builder, mask: builder.xor(mask, _FLAGS(1)))
 _define(operator.getitem, _float, (_lanes, _int), ir.IRBuilder.extract_element)
+_define(operator.getitem, types.boolean, (_mask, _int), ir.IRBuilder.extract_element)
+_define(with_lane, _lanes, (_lanes, _int, _float), lambda b, v, i, x: b.insert_element(v, x, i))
 _define(abs, _lanes, (_lanes,), _llvm("fabs"))
 _define(sqrt, _lanes, (_lanes,), _llvm("sqrt"))
 _define(spread, _lanes, (_float,), _spread)

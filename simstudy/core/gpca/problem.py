@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core.arrays import Floats
+from simstudy.core.jit import kernel
 from simstudy.errors import InputError
 
 Group = tuple[int, ...]
@@ -40,23 +41,27 @@ class Model(NamedTuple):
 class Problem:
     """Checked copies of X and y, scaled so that no result depends on their units.
 
-    `columns` (p, n) is X centred, with a total sum of squares of 1. The scores of loadings b are
+    `table` (p + 1, n) holds `columns`, which is X centred with a total sum of squares of 1, then
+    `y`, which has length 1 and is centred if there is an intercept. The scores of loadings b are
     b·columns + b·offsets, so `offsets` (p,) holds the means, or zeros if there is an intercept.
-    `y` (n,) has length 1, and is centred if there is an intercept. `slack` is 1 − h_ii of the
-    model with no scores.
+    `slack` is 1 − h_ii of the model with no scores.
     """
 
     def __init__(self, X: Floats, y: Floats, intercept: bool) -> None:
-        table = _stack(X, y)
-        self.p, self.n = len(table) - 1, table.shape[1]
-        means = _centre(table)
-        self.columns, self.y = table[:-1], table[-1]
+        self.table = table = _stack(X, y)
+        self.columns, self.y, self.intercept = table[:-1], table[-1], bool(intercept)
+        self.p, self.n = self.columns.shape
+        self._means, self.offsets = np.empty(self.p + 1), np.zeros(self.p)
+        if not _centre(table, self._means):
+            row, column = np.argwhere(~np.isfinite(_stack(X, y).T))[0]
+            place = "y" if column == self.p else f"column {column} of X"
+            raise InputError(f"{place} is NaN or infinite in row {row}, counting from 0")
         if not intercept:
-            self.y += means[-1]
-        self.x_unit, self._y_unit = _normalize(self.columns), _normalize(self.y)
-        self._means = means if intercept else None
-        self.offsets = np.zeros(self.p) if intercept else means[:-1] / self.x_unit
-        self.slack = 1 - bool(intercept) / self.n
+            self.y[:] = y
+        self.x_unit, self._y_unit = _normalize(self.columns), _normalize(table[-1:])
+        if not intercept:
+            self.offsets = self._means[:-1] / self.x_unit
+        self.slack = 1 - self.intercept / self.n
 
     def rescale(self, press: float) -> float:
         """A PRESS in the units of the caller's y."""
@@ -65,7 +70,7 @@ class Problem:
     def selection(self, model: Model, coef: Floats) -> Selection:
         """A model and its coefficients (p,) in the caller's units."""
         coef = coef * (self._y_unit / self.x_unit)
-        intercept = 0.0 if self._means is None else float(self._means[-1] - self._means[:-1] @ coef)
+        intercept = float(self._means[-1] - self._means[:-1] @ coef) if self.intercept else 0.0
         return Selection(model.groups, model.ranks, self.rescale(model.press), coef, intercept)
 
     def empty_selection(self) -> Selection:
@@ -86,27 +91,35 @@ def _stack(X: Floats, y: Floats) -> Floats:
     return table
 
 
-def _centre(table: Floats) -> Floats:
-    """Centre each row in place, a constant one to exact zeros, and return the means."""
-    sizes = np.abs(table).max(axis=1)
-    if not isfinite(sizes.max()):
-        row, column = np.argwhere(~np.isfinite(table.T))[0]
-        place = "y" if column == len(table) - 1 else f"column {column} of X"
-        raise InputError(f"{place} holds {table[column, row]} in row {row}, counting from 0")
-    starts = table[:, 0].copy()
-    table -= starts[:, None]  # first, so that a large mean costs no digits
-    shifts: Floats = table.sum(axis=1) / table.shape[1]
-    table -= shifts[:, None]
-    table[np.abs(table).max(axis=1) <= _ROUNDING * sizes] = 0
-    return starts + shifts
+@kernel
+def _centre(table: Floats, means: Floats) -> bool:
+    """Centre each row in place, a constant one to exact zeros. False if a value is not finite."""
+    rows, n = table.shape
+    for j in range(rows):
+        # Measuring from the first value means that a large mean costs no digits.
+        first, shift, varies = table[j, 0], 0.0, False
+        for i in range(n):
+            if not isfinite(table[j, i]):
+                return False
+            shift += (table[j, i] - first) / n
+            varies |= abs(table[j, i] - first) > _ROUNDING * abs(first)
+        for i in range(n):
+            table[j, i] = (table[j, i] - first) - shift if varies else 0.0
+        means[j] = first + shift
+    return True
 
 
-def _normalize(values: Floats) -> float:
+@kernel
+def _normalize(table: Floats) -> float:
     """Scale in place to a sum of squares of 1, unless all are zero, and return the divisor."""
-    largest = float(np.abs(values).max())
+    values, largest, total = table.reshape(table.size), 0.0, 0.0
+    for value in values:
+        largest = max(largest, abs(value))
     if largest == 0:
         return 1.0
-    values /= largest  # first, so that no square overflows
-    length = sqrt(np.vdot(values, values))
-    values /= length
-    return largest * length
+    for value in values:
+        total += (value / largest) * (value / largest)  # so that no square overflows
+    length = largest * sqrt(total)
+    for i in range(len(values)):
+        values[i] /= length
+    return length

@@ -1,4 +1,4 @@
-"""A decorator for the kernels' helpers that keeps the first compile short."""
+"""Decorators for the kernels' helpers that keep the first compile short."""
 
 from typing import Any
 
@@ -16,3 +16,10 @@ def routine(function: Function) -> Function:
     )
     result: Function = compiled
     return result
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` so short that a call would cost as much as its work."""
+    compiled = routine(function)
+    compiled.targetoptions["forceinline"] = True  # type: ignore[attr-defined]
+    return compiled

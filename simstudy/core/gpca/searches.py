@@ -135,31 +135,33 @@ class _Search:
             raise InputError(f"max_columns must be a whole number, at least 1, not {max_columns!r}")
         self.problem, self.report = problem, progress or (lambda share: None)
         self.limit = int(min(problem.p, problem.n - 1, max_columns or problem.p))
-        self.arrays = problem.columns, problem.offsets, problem.y, problem.slack
+        self.arrays = problem.table, problem.offsets, problem.slack
         self.memory = allocate(problem.n, problem.p, self.limit)
 
     def path(self, first: Group, begin: float, end: float) -> Model:
-        """The best model on the step-up path of a group that follows `first`, which may be empty."""
-        n, p, t1 = self.problem.n, self.problem.p, len(first)
-        order = np.array([*first, *(column for column in range(p) if column not in first)])
+        """The best model on the step-up path of a group after `first`, which may be empty."""
+        return self._paths([first], begin, end)[0]
+
+    def _paths(self, firsts: list[Group], begin: float, end: float) -> list[Model]:
+        """`path` for up to eight first groups of one size."""
+        n, p, t1 = self.problem.n, self.problem.p, len(firsts[0])
+        orders = np.array([[*first, *(j for j in range(p) if j not in first)] for first in firsts])
+        leaders, winners = np.full((2, len(firsts), 4), inf)
         length = min(self.limit, p - t1)
-        steps, done = np.empty((length, 3)), 0
-        stride = 1 if path_cost(n, p, t1, length) > _LONG_PATH else max(length, 1)
+        stride = 1 if len(firsts) * path_cost(n, p, t1, length) > _LONG_PATH else max(length, 1)
         for start in range(0, length, stride):
-            done = walk(self.arrays, self.memory, order, t1, start, start + stride, steps)
-            if done < start + stride:
-                break
-            self.report(begin + (end - begin) * (done / length) ** 2)
-        step, press = first_best(steps[:done, 0].tolist())
-        if press == inf:
-            return Model()
-        group, r1, r2 = tuple(order[t1 : t1 + step + 1].tolist()), *map(int, steps[step, 1:])
-        return Model(press, (first, group), (r1, r2)) if first else Model(press, (group,), (r2,))
+            walk(self.arrays, self.memory, orders, t1, start, start + stride, leaders, winners)
+            self.report(begin + (end - begin) * ((start + stride) / length) ** 2)
+        return [
+            _model(order, t1, *winner)
+            for order, winner in zip(orders.tolist(), winners.tolist(), strict=True)
+        ]
 
     def cv_path(self) -> Model:
         """MPCR's path, scored by ordinary CV."""
         length = min(self.limit, self.problem.n - 2)
-        folds, others, path = Folds(self.problem, length), list(range(self.problem.p)), []
+        folds, others = Folds(self.problem, length), list(range(self.problem.p))
+        path: list[Model] = []
         while len(path) < length:
             rows = zip(others, folds.presses(np.array(others)).tolist(), strict=True)
             usable = [(column, *first_best(row)) for column, row in rows if not isnan(row[0])]
@@ -178,13 +180,17 @@ class _Search:
         return two if beats(two.press, one.press if optional else inf) else one
 
     def nested_paths(self) -> Model:
-        """GPCR's search. Nobody knows when it will stop, so each step gets a third of what is left."""
+        """GPCR's search. Its end is not known, so each step counts as a third of what is left."""
         p, best = self.problem.p, Model()
         first: Group = ()
         while len(first) < min(p - 1, self.limit):
-            others = [column for column in range(p) if column not in first]
-            marks = (1 - (2 / 3) ** (len(first) + np.linspace(0, 1, len(others) + 1))).tolist()
-            step = _best(self.path((*first, j), *marks[i : i + 2]) for i, j in enumerate(others))
+            wider = [(*first, column) for column in range(p) if column not in first]
+            models = []
+            for start in range(0, len(wider), LANES):
+                shares = start / len(wider), min((start + LANES) / len(wider), 1)
+                marks = [1 - (2 / 3) ** (len(first) + share) for share in shares]
+                models += self._paths(wider[start : start + LANES], *marks)
+            step = _best(models)
             if not beats(step.press, best.press):
                 break
             first, best = step.groups[0], step
@@ -209,15 +215,15 @@ class _Search:
     def _score_pairs(self, pairs: list[tuple[Group, ...]]) -> list[Model]:
         """Each pair of groups with its best ranks. Pairs of the same sizes share a batch."""
         by_sizes, models = defaultdict(list), {}
-        for first, second in pairs:
-            by_sizes[len(first), len(second)].append((first, second))
-        out = np.empty((LANES, 3))
-        for sizes, alike in by_sizes.items():
+        for pair in pairs:
+            by_sizes[len(pair[0]), len(pair[1])].append(pair)
+        for (t1, _), alike in by_sizes.items():
             for start in range(0, len(alike), LANES):
                 batch = alike[start : start + LANES]
-                members = np.array([first + second for first, second in batch]).T.flatten()
-                evaluate(self.arrays, self.memory, members, *sizes, 0, 0, out)
-                for pair, (press, r1, r2) in zip(batch, out[: len(batch)].tolist(), strict=True):
+                members = np.array([first + second for first, second in batch])
+                out = np.empty((len(batch), 3))
+                evaluate(self.arrays, self.memory, members, t1, 0, 0, out)
+                for pair, (press, r1, r2) in zip(batch, out.tolist(), strict=True):
                     models[pair] = Model(press, pair, (int(r1), int(r2)))
         return [models[pair] for pair in pairs]
 
@@ -227,10 +233,19 @@ class _Search:
         if not model.groups:
             return self.problem.empty_selection()
         (first, second), (r1, r2) = ((), *model.groups)[-2:], (0, *model.ranks)[-2:]
-        members = np.array(first + second)
-        out = np.empty((1, len(members)))
-        evaluate(self.arrays, self.memory, members, len(first), len(second), r1, r2, out)
-        return self.problem.selection(model, np.bincount(members, out[0], self.problem.p))
+        coef = np.zeros((1, self.problem.p))
+        evaluate(self.arrays, self.memory, np.array([first + second]), len(first), r1, r2, coef)
+        return self.problem.selection(model, coef[0])
+
+
+def _model(order: list[int], t1: int, press: float, r1: float, r2: float, last: float) -> Model:
+    """The model that `walk` has noted."""
+    if press == inf:
+        return Model()
+    first, second = tuple(order[:t1]), tuple(order[t1 : int(last) + 1])
+    if not first:
+        return Model(press, (second,), (int(r2),))
+    return Model(press, (first, second), (int(r1), int(r2)))
 
 
 def _best(models: Iterable[Model]) -> Model:

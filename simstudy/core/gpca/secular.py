@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from simstudy.core.gpca.algebra import dot, scale
 from simstudy.core.gpca.lanes import Lanes, Row, Rows, any_of, spread, sqrt, where
-from simstudy.core.gpca.routine import routine
+from simstudy.core.gpca.routine import inlined, routine
 
 _EPSILON = 2.0**-52
 _TINY = 1e-25  # stands in for a zero coupling or gap; the data are scaled so that trace(M) ≤ 1
@@ -87,7 +87,7 @@ def _bracket(eq: Secular, m: int, slope: int, corner: Lanes) -> None:
         eq.low[0] = eq.high[m] = eq.reach[0] = eq.reach[m] = spread(0.0)
 
 
-@routine
+@inlined
 def _outer_bound(half: Lanes, weight: Lanes) -> Lanes:
     """The positive root of x² − 2·half·x − weight: the offset if all poles were the outermost."""
     far = abs(half) + sqrt(half * half + weight)
@@ -127,19 +127,25 @@ def _find_roots(eq: Secular, m: int, slope: int, corner: Lanes) -> None:
             return
 
 
-@routine
+@inlined
 def _pole_sum(eq: Secular, origin: Lanes, x: Lanes, start: int, stop: int) -> tuple[Lanes, Lanes]:
     """Σ z_i² / (d_i − λ) over some poles at λ = origin + x, and its derivative."""
     value = derivative = spread(0.0)
-    for i in range(start, stop):
-        inverse = 1.0 / (eq.poles[i] - origin - x)
-        term = eq.weights[i] * inverse
-        value += term
-        derivative += term * inverse
+    if (stop - start) & 1:
+        inverse = 1.0 / (eq.poles[start] - origin - x)
+        value = eq.weights[start] * inverse
+        derivative, start = value * inverse, start + 1
+    for i in range(start, stop, 2):  # division is the slowest step, so two poles share one
+        a, b = eq.poles[i] - origin - x, eq.poles[i + 1] - origin - x
+        shared = 1.0 / (a * b)
+        over_a, over_b = b * shared, a * shared
+        term_a, term_b = eq.weights[i] * over_a, eq.weights[i + 1] * over_b
+        value += term_a + term_b
+        derivative += term_a * over_a + term_b * over_b
     return value, derivative
 
 
-@routine
+@inlined
 def _middle_way(x: Lanes, f: Lanes, near: Lanes, far: Lanes, reach: Lanes) -> Lanes:
     """The root of a function with only the two neighbouring poles that matches f at x.
 

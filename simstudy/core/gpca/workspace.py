@@ -12,17 +12,21 @@ from simstudy.core.gpca.secular import Secular
 Memory = tuple[Floats, Floats, Floats, Floats, Floats]
 
 
-class Data(NamedTuple):
-    """p centred columns of length n. A score has `width` entries: those n, then passengers.
+# A score is a row of n values, then passengers. These take no part in inner products, but go
+# through every linear combination, so they keep track of anything that is linear in the score.
+MEAN, WITH_Y, LOADINGS = range(3)  # its mean, its product with y, and from here on its loadings
 
-    Passengers take no part in inner products, but go through every linear combination. So they
-    tell any linear function of the score's loadings, such as its mean.
-    """
+
+class Data(NamedTuple):
+    """A `Problem` as the kernels see it."""
 
     columns: Rows
+    offsets: Row
+    y: Row
+    slack: float
     n: int
     p: int
-    width: int
+    width: int  # of a score with its passengers
 
 
 class Eigen(NamedTuple):
@@ -37,7 +41,7 @@ class Basis(NamedTuple):
 
     scores: Rows  # orthonormal and centred; they span the group's columns
     images: Rows  # G, the products of the scores with every column
-    M: Rows  # GG'
+    M: Rows  # GG'; the folds of CV share it, since they read only its newest row
     settled: Eigen  # of the group without its newest column, from row 1 on
 
 
@@ -48,35 +52,27 @@ class Solver(NamedTuple):
     trial: Eigen  # of the group with its newest column
 
 
-class Regression(NamedTuple):
-    residuals: Row
-    slack: Row  # 1 − h_ii
-
-
 class Scoring(NamedTuple):
-    first_scores: Rows  # the first group's components, centred
-    first_units: Rows  # the same with their means, made orthonormal
-    first_presses: Row  # of the first group alone; infinite where r1 is not allowed
-    base: Regression  # on the first r1 components
-    rest: Rows  # the basis with its means, less its projection on those components
-    axes: Eigen  # the group's components under the constraints
+    first: Eigen  # the first group's eigenvalues, and the centred scores of its components
+    base: Rows  # the regression on r1 of them
+    unit: Row  # the last of those, made orthonormal to the others
+    rest: Rows  # what that regression leaves of the uncentred basis
+    axes: Eigen  # the growing group's components under their constraints
     spare: Rows
     scores: Rows  # of those components
-    means: Row
-    drift: Row
-    fit: Regression
-    presses: Row
+    fit: Rows  # the regression on both groups
 
 
 def allocate(n: int, p: int, size: int, bases: int = 1, scoring: bool = True) -> Memory:
     """Room for groups of up to `size` columns. Each block has a row to spare, for alignment."""
-    rows, width = size + 2, n + 3 + 2 * size * scoring
+    # Rows of odd length do not compete for the same lines of the processor's cache.
+    rows, width = (size + 2) | 1, (n + LOADINGS + (2 * size if scoring else 1)) | 1
     return (
-        np.empty((bases + 4 * scoring, rows, width, LANES)),
+        np.empty((bases + 3 * scoring, rows, width, LANES)),
         np.empty((bases, rows, p, LANES)),
-        np.empty((2 * bases + 4, rows, rows, LANES)),
-        np.empty((1, 6, width, LANES)),
-        np.empty((1, 15 + bases, rows, LANES)),
+        np.empty((5 + bases, rows, rows, LANES)),
+        np.empty((1, 8, width, LANES)),
+        np.empty((1, 13 + bases, rows, LANES)),
     )
 
 
@@ -86,16 +82,17 @@ def _block(array: Floats, index: int) -> Rows:
 
 
 @routine
-def data_in(columns: Floats, passengers: int) -> Data:
-    p, n = columns.shape
-    return Data(float_rows(columns.ctypes.data, n), n, p, n + passengers)
+def data_in(table: Floats, offsets: Floats, slack: float, passengers: int) -> Data:
+    p, n = len(table) - 1, table.shape[1]
+    rows, means = float_rows(table.ctypes.data, n), float_rows(offsets.ctypes.data, p)[0]
+    return Data(rows, means, rows[p], slack, n, p, n + passengers)
 
 
 @routine
 def basis_in(memory: Memory, index: int) -> Basis:
     tall, images, square, _, short = memory
-    settled = Eigen(_block(short, 0)[14 + index], _block(square, 5 + 2 * index))
-    return Basis(_block(tall, index), _block(images, index), _block(square, 4 + 2 * index), settled)
+    settled = Eigen(_block(short, 0)[12 + index], _block(square, 5 + index))
+    return Basis(_block(tall, index), _block(images, index), _block(square, 4), settled)
 
 
 @routine
@@ -109,16 +106,12 @@ def solver_in(memory: Memory) -> Solver:
 def scoring_in(memory: Memory) -> Scoring:
     tall, square, long, short = memory[0], memory[2], _block(memory[3], 0), _block(memory[4], 0)
     return Scoring(
-        first_scores=_block(tall, 1),
-        first_units=_block(tall, 2),
-        first_presses=short[10],
-        base=Regression(long[0], long[1]),
-        rest=_block(tall, 3),
+        first=Eigen(short[10], _block(tall, 1)),
+        base=long,
+        unit=long[6],
+        rest=_block(tall, 2),
         axes=Eigen(short[11], _block(square, 2)),
         spare=_block(square, 3),
-        scores=_block(tall, 4),
-        means=short[12],
-        drift=long[2],
-        fit=Regression(long[3], long[4]),
-        presses=short[13],
+        scores=_block(tall, 3),
+        fit=skip(long, 3),
     )
