@@ -27,6 +27,7 @@ from simstudy.estimators._checks import make_folds, number, one_of, optional_cou
 _RULES = ("auto", "mcv", "cv", "variance", "cp", "park", "association")
 _PLS_COMPONENTS = 50
 _CSR_COMPONENTS = 15
+_MOST_REFITS = 1000  # by default; with more rows, ten folds stand in for leave-one-out
 
 
 @dataclass(eq=False, repr=False)
@@ -46,19 +47,18 @@ class ComponentRegressor(Regressor):
             return None, most or default_most
         return asked, max(asked, most or 0)
 
-    def _wants_validation(self) -> bool:
-        return self.n_components is None or self.max_components is not None or self.cv is not None
-
     def _choose(self, path: Path, rank: int, press: Floats | None, Y: Floats) -> int:
         """The count asked for, or else the one of lowest PRESS from 1 on; 0 if none is finite."""
         if press is not None and self.n_components is None:
-            allowed = np.where(path.whole[: len(press), None], press, np.inf)
-            count = lowest_press(allowed[1:], Y, self.fit_intercept) + 1
+            allowed = np.where(path.choosable[:, None], press, np.inf)
+            row = lowest_press(allowed[1:], Y, self.fit_intercept) + 1
+            count = int(path.ends[row])
         else:
+            row = min(self.n_components or 0, len(path.ends) - 1)
             count = within_rank("n_components", self.n_components or 0, path.ends, rank)
         if press is not None:
             self.rmsep_ = np.sqrt(press / len(Y))
-            self.press_ = self._by_response(press[count])
+            self.press_ = self._by_response(press[row])
         return count
 
 
@@ -71,13 +71,11 @@ class _LinearComponents(ComponentRegressor):
         self, spectrum: Spectrum | None, path: Path, X: Floats, Y: Floats, progress: Progress
     ) -> Floats:
         """PRESS along the path. With `spectrum`, every fold lies in the span of its V."""
-        folds = make_folds("loo" if self.cv is None else self.cv, X, Y)
         most, intercept = len(path.ends) - 1, self.fit_intercept
-        if (
-            spectrum
-            and len(folds) == len(X)
-            and leave_one_out.is_accurate(spectrum, most, intercept)
-        ):
+        fast = spectrum is not None and leave_one_out.is_accurate(spectrum, most, intercept)
+        default = "loo" if fast or len(X) <= _MOST_REFITS else None
+        folds = make_folds(default if self.cv is None else self.cv, X, Y)
+        if spectrum and fast and len(folds) == len(X):
             validation = leave_one_out.leave_one_out(
                 self._solve_folds, spectrum, path.centred_Y, most, intercept, progress
             )
@@ -153,8 +151,6 @@ class PCR(_LinearComponents):
         if rule == "association":
             order, ends = pcr.order_by_association(spectrum, Y)
         asked, most = self._counts(spectrum.rank)
-        # A limit inside a run of equal eigenvalues must not leave nothing to choose.
-        most = max(most, int(ends[min(asked or 1, spectrum.rank)]))
         along = partial(pcr.pcr_path, spectrum, X, Y, self.fit_intercept, self.scale)
         path = along(order[: ends[: most + 1][-1]], ends[: most + 1])
         if asked is None and rule in ("variance", "cp", "park"):
@@ -176,7 +172,7 @@ class PCR(_LinearComponents):
             count = pcr.count_by_park(full, spectrum)
         else:
             count = pcr.count_by_variance(spectrum, number("variance", self.variance, 0, 1))
-        return int(np.flatnonzero(full.whole[: min(count, most) + 1])[-1])
+        return int(spectrum.ends[min(count, most)])
 
     def _components(self, count: int) -> tuple[Floats, Floats]:
         Y = self._path.centred_Y
@@ -236,7 +232,7 @@ class PLS(_Krylov):
         spectrum = decompose(X, self.fit_intercept, self.scale)
         path, H = pls.pls_path(spectrum, Y, self._counts(_PLS_COMPONENTS)[1], self.fit_intercept)
         press = None
-        if self._wants_validation():
+        if self.n_components is None or self.max_components is not None or self.cv is not None:
             press = self._cross_validate(None if self.scale else spectrum, path, X, Y, progress)
         count = self._choose(path, spectrum.rank, press, Y)
         self._set_krylov(spectrum, path, H[:, :count], spectrum.rank)

@@ -37,14 +37,14 @@ def _groups(estimator: Any, groups: Any) -> list[list[int]]:
     return [column_positions(estimator, group) for group in groups]
 
 
-def _ranks(n_components: Any, groups: list[list[int]]) -> list[int] | None:
+def _ranks(name: str, given: Any, groups: list[list[int]]) -> list[int] | None:
     """One number for all groups, or one for each."""
-    if n_components is None:
+    if given is None:
         return None
-    ranks = list(n_components) if is_list(n_components) else [n_components] * len(groups)
+    ranks = list(given) if is_list(given) else [given] * len(groups)
     if len(ranks) != len(groups):
-        raise InputError(f"n_components has {len(ranks)} numbers for {len(groups)} groups")
-    return [whole_number("n_components", rank) for rank in ranks]
+        raise InputError(f"{name} has {len(ranks)} numbers for {len(groups)} groups")
+    return [whole_number(name, rank) for rank in ranks]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -143,21 +143,21 @@ class MGPCR(_Search):
     ----------
     groups : lists of column positions or names; None to start from GPCR-h's groups and share
         columns between them while PRESS falls
-    n_components : a number for each given group, or None to choose by MCV
+    ranks : the number of components of each given group, or None to choose by MCV
     """
 
     groups: Any = None
-    n_components: Any = None
+    ranks: Any = None
 
     _method = "mgpcr"
 
     def _options(self) -> dict[str, Any]:
         if self.groups is None:
-            if self.n_components is not None:
-                raise InputError("n_components counts the components of groups: give groups too")
+            if self.ranks is not None:
+                raise InputError("ranks counts the components of given groups: give groups too")
             return {}
         groups = _groups(self, self.groups)
-        return {"groups": groups, "ranks": _ranks(self.n_components, groups)}
+        return {"groups": groups, "ranks": _ranks("ranks", self.ranks, groups)}
 
     def _seconds(self, n: int, p: int) -> float:
         return super()._seconds(n, p) if self.groups is None else 0
@@ -175,7 +175,7 @@ class _GroupComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         rows, given = checked_rows(self, X, reset=True), self._given_groups()
         self.groups_ = _groups(self, [range(rows.shape[1])] if given is None else given)
         standardize = standardizer(rows, centre=True, scale=flag("scale", self.scale))
-        ranks = _ranks(self.n_components, self.groups_)
+        ranks = _ranks("n_components", self.n_components, self.groups_)
         loadings = _core().group_loadings(standardize(rows), self.groups_, ranks)
         self.mean_ = standardize.mean
         self.components_: Floats = loadings.T * standardize.factor

@@ -78,9 +78,11 @@ class MGR(Regressor):
     def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
         from simstudy.core import mgr  # imports numba
 
+        # Equal eigenvalues leave the directions open; sorted rows keep their order from deciding.
+        order = np.lexsort(np.hstack([Y, X]).T)
         fit = mgr.fit(
-            X,
-            Y,
+            X[order],
+            Y[order],
             repetitions=self.repetitions,
             rule=self.rule,
             intercept=bool(self.fit_intercept),

@@ -10,16 +10,18 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.core.arrays import Floats
+from simstudy.core.arrays import Floats, Ints
 from simstudy.core.classics.diagnostics import Diagnostics
 from simstudy.errors import InputError
 from simstudy.report import style
 
 _MOST_NAMES = 20  # more variables than this are drawn as a curve, with some of them named
-_MOST_ROW_LABELS = 60
+_MOST_ROW_LABELS = 40
 _MOST_PANELS = 12
 _NAME_WIDTH = 18
 _SMALL = style.FONT_SIZE - 1
+_POINTS_TO_THE_EDGE = 125  # roughly, from the origin of a biplot or correlation circle
+_AROUND = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]])
 
 
 def _attribute(model: Any, name: str, needs: str) -> Any:
@@ -102,6 +104,8 @@ def _profiles(model: Any, values: Floats, titles: list[str], label: str) -> Figu
             used = np.flatnonzero(row)
             axes.vlines(used, 0, row[used], color=style.colour(0), linewidth=1)
             axes.plot(used, row[used], "o", color=style.colour(0), markersize=2.5)
+            for j in used[np.argsort(-np.abs(row[used]))[:6]]:
+                axes.annotate(names[j], (j, row[j]), (4, -2), textcoords="offset points", size=6)
         axes.set_ylabel(label)
     step = 1 if len(names) <= _MOST_NAMES else ceil(len(names) / 12)
     slanted = sum(map(len, names[::step])) > 50
@@ -110,37 +114,44 @@ def _profiles(model: Any, values: Floats, titles: list[str], label: str) -> Figu
     return figure
 
 
-def _name_points(axes: Axes, points: Floats, names: list[str], colour: str) -> None:
-    """Each name sits outside its point, and moves up a line at a time while it is in the way."""
-    reach, taken = max(np.abs(points).max(), 1e-300), np.empty((0, 2))
-    for index in np.argsort(points[:, 1]):
-        place, lines = points[index] / reach, 0
-        while (np.abs(taken - place - [0, 0.055 * lines]) < [0.25, 0.05]).all(axis=1).any():
-            lines += 1
-        taken = np.vstack([taken, place + np.array([0, 0.055 * lines])])
-        right = place[0] >= 0
+def _name_points(axes: Axes, points: Floats, names: list[str], colour: str, reach: float) -> None:
+    """Each name takes the place around its point that is farthest out of the way."""
+    spots = points * _POINTS_TO_THE_EDGE / reach
+    taken = spots
+    for point, spot, name in zip(points, spots, names, strict=True):
+        half = np.array([2.4 * len(name) + 4, 8])
+        offsets = _AROUND * half
+        clearance = (np.abs(taken - (spot + offsets)[:, None]) / half).max(axis=2).min(axis=1)
+        outward = _AROUND @ spot / (np.linalg.norm(spot) * np.linalg.norm(_AROUND, axis=1) + 1e-9)
+        offset = offsets[np.argmax(np.minimum(clearance, 1) + 0.05 * outward)]
+        taken = np.vstack([taken, spot + offset + np.outer([-0.8, 0, 0.8], [half[0], 0])])
+        style_of_name: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": _SMALL}
         axes.annotate(
-            names[index],
-            tuple(points[index]),
-            (4 if right else -4, 9 * lines),
-            textcoords="offset points",
-            ha="left" if right else "right",
-            va="center",
-            color=colour,
-            fontsize=_SMALL,
+            name, point, offset, textcoords="offset points", color=colour, **style_of_name
         )
 
 
-def _variables(axes: Axes, points: Floats, names: list[str], slot: int, label: str) -> None:
-    """Rays from the origin, or for many variables a point each with a few of them named."""
+def _outermost(points: Floats) -> Ints:
+    """The point farthest from the origin in each eighth of the plane, unless it is far inside."""
+    radii = np.hypot(*points.T)
+    eighths = np.floor(np.arctan2(*points.T) / (np.pi / 4))
+    farthest = np.array([np.argmax(radii * (eighths == eighth)) for eighth in np.unique(eighths)])
+    return np.extract(radii[farthest] >= 0.3 * radii.max(), farthest)
+
+
+def _variables(
+    axes: Axes, points: Floats, names: list[str], slot: int, label: str, reach: float
+) -> None:
+    """Named rays from the origin; of many variables, only the outermost are named."""
     colour, few = style.colour(slot), len(names) <= _MOST_NAMES
-    axes.plot(
-        *points.T, style.marker(slot), color=colour, markersize=4 if few else 1.5, label=label
-    )
-    named = np.arange(len(names)) if few else np.linspace(0, len(names) - 1, 6).astype(int)
+    size = 4 if few else 1.5
+    axes.plot(*points.T, style.marker(slot), color=colour, markersize=size, label=label)
+    named = np.arange(len(names)) if few else _outermost(points)
     for point in points[named]:
-        axes.plot(*np.array([[0, 0], point]).T, color=colour, linewidth=0.8)
-    _name_points(axes, points[named], [names[j] for j in named], colour if few else style.INK)
+        axes.plot(*np.array([[0, 0], point]).T, color=colour, linewidth=0.8 if few else 0.4)
+    _name_points(
+        axes, points[named], [names[j] for j in named], colour if few else style.INK, reach
+    )
 
 
 def scree(model: Any, n_components: int = 20) -> Figure:
@@ -195,14 +206,14 @@ def biplot(
 ) -> Figure:
     """The rows' scores, with the columns' loadings stretched to the same reach.
 
-    Up to 60 rows are named, by `labels` or by their number from 1.
+    Rows are named by `labels`, or by their number from 1 if there are at most 40.
     """
     found, pair, figure, axes = _plane(model, components)
     scores, directions = found.scores[:, pair], found.loadings[:, pair]
     if labels is not None and len(labels) != len(scores):
         raise InputError(f"there are {len(labels)} labels for {len(scores)} rows")
     axes.plot(*scores.T, ".", color=style.MUTED, markersize=4, label="Rows")
-    if len(scores) <= _MOST_ROW_LABELS:
+    if labels is not None or len(scores) <= _MOST_ROW_LABELS:
         for label, point in zip(
             range(1, len(scores) + 1) if labels is None else labels, scores, strict=True
         ):
@@ -210,8 +221,11 @@ def biplot(
             axes.annotate(
                 name, point, (2, 2), textcoords="offset points", fontsize=6, color=style.MUTED
             )
-    stretch = 0.8 * np.abs(scores).max() / np.abs(directions).max()
-    _variables(axes, stretch * directions, _predictors(model), 0, f"Loadings × {stretch:.3g}")
+    reach = np.abs(scores).max()
+    stretch = 0.8 * reach / np.abs(directions).max()
+    _variables(
+        axes, stretch * directions, _predictors(model), 0, f"Loadings × {stretch:.3g}", reach
+    )
     axes.margins(0.15)
     _legend(figure, axes)
     return figure
@@ -222,8 +236,8 @@ def correlation_circle(model: Any, components: tuple[int, int] = (1, 2)) -> Figu
     found, pair, figure, axes = _plane(model, components)
     axes.add_patch(Circle((0, 0), 1, fill=False, color=style.MUTED, linewidth=0.6))
     responses = _responses(model, len(found.y_correlations))
-    _variables(axes, found.x_correlations[:, pair], _predictors(model), 0, "Predictors")
-    _variables(axes, found.y_correlations[:, pair], responses, 1, "Responses")
+    _variables(axes, found.x_correlations[:, pair], _predictors(model), 0, "Predictors", 1)
+    _variables(axes, found.y_correlations[:, pair], responses, 1, "Responses", 1)
     axes.margins(0.14)
     _legend(figure, axes)
     return figure

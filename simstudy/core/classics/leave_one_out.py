@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from simstudy.core.arrays import Floats
+from simstudy.core.classics.downdate import downdated_eigenpairs
 from simstudy.core.classics.path import FULL_LEVERAGE, running_sum
 from simstudy.core.classics.pls import krylov_basis
 from simstudy.core.classics.spectrum import Spectrum, ratio, sum_of_squares, tie_ends
@@ -26,26 +27,46 @@ def solve_pls(d: Floats, gamma: Floats, u: Floats, most: int, total: float) -> F
     return running_sum(H[..., None] * (H @ gamma)[:, :, None], axis=1)
 
 
-def solve_pcr(d: Floats, gamma: Floats, u: Floats, most: int, total: float) -> Floats:
+def _on_components(values: Floats, H: Floats, gamma: Floats) -> Floats:
+    """The fits on the first 0, 1, 2, ... eigenvectors, each times D in a row of H."""
+    effects = ratio(H @ gamma, values[..., None], 0)
+    return running_sum(H[..., None] * effects[:, :, None], axis=1)
+
+
+def _pcr_by_full_decomposition(d: Floats, gamma: Floats, u: Floats, most: int) -> Floats:
+    """Slower, but right for equal eigenvalues, between which it never cuts."""
     row = u * d
     values, vectors = np.linalg.eigh(np.diag(d**2) - row[:, :, None] * row[:, None, :])
     values, vectors = values[:, ::-1], vectors.mT[:, ::-1]
     ends = tie_ends(values)[:, : most + 1]
-    H = vectors[:, : ends.max()] * d
-    effects = ratio(H @ gamma, values[:, : ends.max(), None], 0)
-    return running_sum(H[..., None] * effects[:, :, None], axis=1)[np.arange(len(u))[:, None], ends]
+    fits = _on_components(values[:, : ends.max()], vectors[:, : ends.max()] * d, gamma)
+    return fits[np.arange(len(u))[:, None], ends]
+
+
+def solve_pcr(d: Floats, gamma: Floats, u: Floats, most: int, total: float) -> Floats:
+    d, count = d / d[0], min(most, len(d) - 1)
+    values, vectors, solved = downdated_eigenpairs(d**2, u * d, count)
+    fits = np.empty((len(u), most + 1, *gamma.shape[1:]))
+    fits[solved, : count + 1] = _on_components(values[solved], vectors[solved] * d, gamma[solved])
+    if not solved.all():
+        fits[~solved, : count + 1] = _pcr_by_full_decomposition(
+            d, gamma[~solved], u[~solved], count
+        )
+    if most > count:  # all components: least squares, (I − uu')⁻¹ gamma
+        slack = 1 - sum_of_squares(u, axis=1)
+        fits[:, most] = gamma + ratio(u, slack[:, None], 0)[..., None] * (u[:, None] @ gamma)
+    return fits
 
 
 def is_accurate(spectrum: Spectrum, most: int, intercept: bool) -> bool:
     """Whether X'X, downdated, keeps some eight digits of the first `most` components."""
     if not most:
         return False
-    slack = 1 - intercept / len(spectrum.U) - sum_of_squares(spectrum.U, axis=1)
     # A row that holds nearly all of a component leaves a fold with a far smaller eigenvalue.
-    near = 1 - intercept / len(spectrum.U) - sum_of_squares(spectrum.U[:, :most], axis=1)
-    if most == spectrum.rank:
-        near = np.where(slack < 1e-14, 1, near)  # such a fold has no last component at all
-    return bool((spectrum.d[most - 1] / spectrum.d[0]) ** 2 * near.min() > 1e-8)
+    slack = 1 - intercept / len(spectrum.U) - np.cumsum(spectrum.U[:, :most] ** 2, axis=1)
+    if most == spectrum.rank and slack[:, -1].min() < FULL_LEVERAGE:
+        slack[:, -1] = 1  # some fold has no last component at all, so that model is not judged
+    return bool(((spectrum.d[:most] / spectrum.d[0]) ** 2 * slack).min() > 1e-8)
 
 
 def leave_one_out(

@@ -41,10 +41,10 @@ class Path:
         return self.basis.T @ self.centred_Y
 
     @property
-    def whole(self) -> Bools:
-        """Which counts give a model of exactly that many components."""
-        whole: Bools = self.ends == np.arange(len(self.ends))
-        return whole
+    def choosable(self) -> Bools:
+        """The counts that give exactly that many components, and the last if a tie extends it."""
+        excess = self.ends - np.arange(len(self.ends))
+        return np.append(excess[:-1] == 0, excess[-1] >= 0)
 
     def _fitted(self, scores: Floats) -> Floats:
         return running_sum(scores.T[:, :, None] * self.effects[:, None, :])[self.ends]

@@ -78,7 +78,7 @@ def count_by_cp(path: Path, most: int) -> int:
     variance = _error_variance(path, "cp")
     lack_of_fit = ratio(sum_of_squares(path.residuals(), axis=1), variance, 0).sum(axis=1)
     cp = lack_of_fit + 2 * np.count_nonzero(variance) * path.ends
-    return first_lowest(np.where(path.whole, cp, np.inf)[1 : most + 1]) + 1
+    return int(path.ends[first_lowest(cp[1 : most + 1]) + 1])
 
 
 def count_by_park(path: Path, spectrum: Spectrum) -> int:
