@@ -21,7 +21,8 @@ columns (any letter case; FIRST:LAST is a range; quote names that have spaces):
 
 validation and output:
   folds=N|loo|none    the folds of the validation (default: 10)
-  split=blocks        folds of consecutive rows, not dealt in order of response
+  split=blocks        folds of consecutive rows, for rows like their neighbours
+  seed=N              of the random folds (default: 0)
   predict=FILE        predict its rows; columns are matched by name
   out=FOLDER          write CSV, LaTeX and plots there
   top=N|all           predictors to show in tables (default: 20)

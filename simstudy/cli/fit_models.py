@@ -15,7 +15,7 @@ from simstudy.cli import fit_methods
 from simstudy.cli.fit_request import Request
 from simstudy.cli.progress import Progress
 from simstudy.core.arrays import Floats
-from simstudy.core.classics.validation import dealt_folds, splits
+from simstudy.core.classics.validation import splits
 from simstudy.core.jit_cache import compile_once
 from simstudy.errors import InputError
 from simstudy.estimators import nested_validation
@@ -49,7 +49,11 @@ def _folds(request: Request, data: Data) -> list[Any]:
         raise InputError(f"folds={count} asks for more folds than the {n} rows")
     if request.blocks:
         return np.array_split(np.arange(n), count)
-    return list(dealt_folds(data.X.to_numpy(), data.Y.to_numpy(), count))
+    # Sorted, so that the order of the file does not matter; then shuffled, as folds that are
+    # balanced in the response understate the error.
+    order = np.lexsort(np.hstack([data.X, data.Y]).T)
+    shuffled = np.random.default_rng(request.seed).permutation(order)
+    return [np.sort(rows) for rows in np.array_split(shuffled, count)]
 
 
 def _plan(request: Request, data: Data) -> Iterator[Fit]:

@@ -17,7 +17,7 @@ READER_KEYS = ("encoding", "delimiter", "decimal", "sheet", "header", "skip")
 _LISTS = ("response", "method", "predictors", "exclude")
 _KEYS = (
     *_LISTS,
-    *("label", "missing", "folds", "split", "predict", "out", "top"),
+    *("label", "missing", "folds", "split", "seed", "predict", "out", "top"),
     *READER_KEYS,
     *(f"predict.{key}" for key in READER_KEYS),
 )
@@ -47,6 +47,7 @@ class Request:
     methods: dict[str, Typed]  # with their options
     folds: int | str | None  # a number, "loo", "none", or None for the default
     blocks: bool
+    seed: int
     out: Path | None
     top: int | None
 
@@ -69,7 +70,8 @@ def parse(arguments: Sequence[str]) -> Request:
         drop_missing=_choice(given, "missing", "error", "drop") == "drop",
         methods=options,
         folds=_count(given, "folds", 2, "loo", "none"),
-        blocks=_choice(given, "split", "dealt", "blocks") == "blocks",
+        blocks=_choice(given, "split", "random", "blocks") == "blocks",
+        seed=int(_count(given, "seed", 0) or 0),
         out=Path(_at_home(given["out"])) if "out" in given else None,
         top=top if isinstance(top, int) else None,
     )

@@ -33,8 +33,8 @@ def in_words(fit: Fit) -> list[str]:
     for number, (names, rank) in enumerate(groups, 1):
         start = f"group {number}, {counted(rank, 'component')}" if len(groups) > 1 else "columns"
         lines += [f"{start}: {listed(names, _MOST_NAMES)}"] * bool(names)
-    given = [f"given: {fit.options}"] * bool(fit.options)
-    return [*lines, *given, *(f"warning: {message}" for message in fit.warnings)]
+    lines[0] += f"; given {fit.options}" * bool(fit.options)
+    return [*lines, *(f"warning: {message}" for message in fit.warnings)]
 
 
 def as_frame(analysis: Analysis) -> pd.DataFrame:

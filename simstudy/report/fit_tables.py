@@ -94,9 +94,7 @@ def _errors(analysis: Analysis) -> Table:
 
 def _error_notes(analysis: Analysis, shown: list[str]) -> list[str]:
     count, n = len(analysis.folds), len(analysis.data.Y)
-    folds = f"{count} folds " + (
-        "of consecutive rows" if analysis.blocks else "dealt in order of the response"
-    )
+    folds = f"{count} {'blocks of consecutive rows' if analysis.blocks else 'random folds'}"
     notes = [
         f"Validation is nested: {'leave-one-out' if count == n else folds}, with all tuning and "
         "selection redone in every fold."

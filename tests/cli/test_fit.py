@@ -83,6 +83,16 @@ def test_the_search_is_redone_in_the_folds_that_all_methods_share():
     assert list(chosen) == [PREDICTORS[column] for column in MPCR().fit(X, DATA.y).groups_[0]]
 
 
+def test_the_folds_depend_on_the_seed_and_not_on_the_order_of_the_rows():
+    def folds(*arguments):
+        fit("response=y", "method=ols", *arguments)
+        return written("fitted").set_index("row").fold.to_dict()
+
+    first = folds()
+    DATA[::-1].to_csv("data.csv")
+    assert folds() == first != folds("seed=1")
+
+
 def test_a_search_of_pure_noise_is_shown_up(capsys):
     pd.DataFrame(np.random.default_rng(0).normal(size=(20, 40))).add_prefix("v").to_csv("data.csv")
     fit("response=v0", "method=mpcr")
