@@ -45,11 +45,11 @@ def tally(view: View) -> list[str]:
     return sentences + [_WORKED_RULE] * view.is_example
 
 
-def tables(view: View) -> list[Table]:
-    """Every published figure."""
+def tables(view: View, *, p_values: bool = True) -> list[Table]:
+    """Every published figure; without `p_values`, only those that get a verdict."""
     if view.is_example:
         return example.comparisons(view)
-    return _judged(view, only_differing=False) + _p_values(view)
+    return _judged(view, only_differing=False) + (_p_values(view) if p_values else [])
 
 
 def differing(view: View) -> list[Table]:
@@ -92,14 +92,14 @@ def _is_published(record: Record) -> bool:
 
 def _beside(view: View, subject: str, records: list[Record]) -> Table:
     is_test = "difference" in records[0]
-    name = pair_field(view) if is_test else method_field(view)
+    names = [pair_field(view) if is_test else method_field(view)] * (len(view.methods) > 1)
     fields = [
         _our_difference(view, records[0])
         if is_test
         else Field("Ours (s.e.)", lambda each: estimate_cell(view, each)),
         Field("Published", lambda each: _published(view, each)),
     ]
-    return listing(view, subject, records, [name], [*fields, *_source(view, records), Z, VERDICT])
+    return listing(view, subject, records, names, [*fields, *_source(view, records), Z, VERDICT])
 
 
 def _our_difference(view: View, first: Record) -> Field:
@@ -107,7 +107,8 @@ def _our_difference(view: View, first: Record) -> Field:
 
     def cell(test: Record) -> Cell:
         error = test.get("mcse", (test["ci_high"] - test["ci_low"]) / 2)
-        return estimate_cell(view, test | {"estimate": test["difference"], "mcse": error})
+        digits = view.difference_digits[test["metric"]]
+        return Cell(numbers.fixed(test["difference"], digits), error=numbers.error(error, digits))
 
     return Field("Ours (s.e.)" if "mcse" in first else "Ours (95% margin)", cell)
 
@@ -118,13 +119,15 @@ def _published(view: View, record: Record) -> Cell:
     if not printed:
         derived = "Not printed: it follows from two printed means."
         return Cell(numbers.fixed(judged, view.digits(record["metric"])), note=derived)
-    if not math.isclose(float(printed), judged, rel_tol=1e-9):
-        note = f"{note} Judged against {judged:.12g}.".strip()
-    return Cell(printed, note=note)
+    correction = numbers.correction(printed, judged)
+    if not correction and any(record.get(name) for name in _PRINTED_TEST):
+        return Cell(printed)  # a note is then about the p-value or the interval
+    return Cell(printed, note=f"{note} {correction}".strip())
 
 
 def _sentence(note: str) -> str:
-    return note and f"Misprint: {note.removesuffix('.')}."
+    prefix = "Misprint: " * ("misprint" not in note.lower())
+    return note and f"{prefix}{note.removesuffix('.')}."
 
 
 def _source(view: View, records: list[Record]) -> list[Field]:
@@ -139,8 +142,8 @@ def _p_values(view: View) -> list[Table]:
     if not tests:
         return []
 
-    def printed_p_value(test: Record) -> Cell:
-        return Cell(test["printed_p_value"], note=_sentence(test["note"]))
+    def pair(test: Record) -> Cell:
+        return Cell(view.pair_label(test), note=_sentence(test["note"]))
 
     def printed_interval(test: Record) -> Cell:
         low, high = test["printed_ci_low"], test["printed_ci_high"]
@@ -148,7 +151,7 @@ def _p_values(view: View) -> list[Table]:
 
     fields = [
         Field("Ours", paired.P_VALUE.cell, group="p-value"),
-        Field("Published", printed_p_value, group="p-value"),
+        Field("Published", lambda each: Cell(each["printed_p_value"]), group="p-value"),
     ]
     if any(each["printed_ci_low"] for each in tests):
         fields += [
@@ -156,4 +159,5 @@ def _p_values(view: View) -> list[Table]:
             Field("Published", printed_interval, group="95% interval"),
         ]
     notes = ["Tests are judged by their differences, since a p-value varies widely between runs."]
-    return [listing(view, "Tests, ours and published", tests, [pair_field(view)], fields, notes)]
+    names = [pair_field(view)._replace(cell=pair)]
+    return [listing(view, "Tests, ours and published", tests, names, fields, notes)]

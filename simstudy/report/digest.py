@@ -30,22 +30,24 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
 
 
 def heading(view: View) -> str:
-    return f"{view.study['name']}: {origin(view.study) or view.title}"
+    """A changed study is told from the others of its name by its overrides."""
+    study = view.study
+    name = study["command"].partition(" run ")[2] if study["changed"] else ""
+    return f"{name or study['name']}: {origin(study) or view.title}"
 
 
 def _compared(
     view: View, own: list[Table], rows: int, compared_rows: int
 ) -> Iterator[Table | Remark]:
-    tables = comparison.tables(view)
+    tables = comparison.tables(view, p_values="tests" in view.layout["kind"])
     abridged = comparison.size(tables) > compared_rows
     shown = [
         each for each in (comparison.differing(view) if abridged else tables) if each not in own
     ]
     for table in shown:
         yield table.first_rows(rows, "comparison.tex")
-    differs = any(agreeing < judged for agreeing, judged in view.findings.verdicts().values())
     for place, sentence in enumerate(comparison.tally(view)):
-        yield Remark(sentence, alert=differs and place == 0)
+        yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)
     if abridged:
         yield Remark("Every published figure is beside ours in comparison.tex.")
 

@@ -26,8 +26,9 @@ _SIZES = [
     _Size(r"\footnotesize", 38.8, 44),
     _Size(r"\scriptsize", 42.3, 55),
 ]
-_GAP, _WIDEST_GAP = 0.9, 1.5  # between columns, in ems
+_GAP, _WIDEST_GAP = 0.7, 1.5  # between columns, in ems
 _LONGEST_CELL = 16.0  # longer text wraps
+_SPANNING_LABEL = 4.0
 _BOLD = 1.16
 _MARK = 0.5
 _FLOATS_HELD = 12  # LaTeX stops when too many wait for a page
@@ -70,11 +71,12 @@ def _floats(table: Table) -> Iterator[str]:
 
 def _choose(table: Table) -> tuple[_Plan, _Size]:
     everything = range(len(table.columns))
+    sizes = _SIZES[-2:] if len(table.rows) > _SIZES[0].lines else _SIZES  # fewer pages
     plans = []
     for tight, stacked in [(False, False), (True, False), (True, True)]:
         plans.append(plan := _plan(table, tight, stacked))
         # The smallest type is a last resort.
-        for size in _SIZES if stacked else _SIZES[:-1]:
+        for size in sizes if stacked else sizes[:-1]:
             if plan.span(everything) <= size.width:
                 return plan, size
     size = _SIZES[-2]
@@ -88,8 +90,9 @@ def _choose(table: Table) -> tuple[_Plan, _Size]:
 
 def _plan(table: Table, tight: bool, stacked: bool) -> _Plan:
     widths, wrapped = [], []
+    rows = [[BLANK, *row[1:]] if _spans_keys(table, row) else row for row in table.rows]
     for index, column in enumerate(table.columns):
-        cells = {row[index] for row in table.rows}
+        cells = {row[index] for row in rows}
         body = max((_width(cell, stacked) for cell in cells), default=0.0)
         wrapped.append(body > _LONGEST_CELL)
         head = _width(column.head)
@@ -103,6 +106,12 @@ def _plan(table: Table, tight: bool, stacked: bool) -> _Plan:
         start += count
         widths[start - 1] += max(short, 0.0)
     return _Plan(widths, wrapped, stacked)
+
+
+def _spans_keys(table: Table, row: Row) -> bool:
+    """Whether a short label, with three or more keys to itself, may run across them."""
+    alone = table.keys >= 3 and not any(cell.text for cell in row[1 : table.keys])
+    return alone and _width(row[0]) <= _SPANNING_LABEL
 
 
 def _width(cell: Cell, stacked: bool = False) -> float:
@@ -171,7 +180,7 @@ def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
         r"\centering",
         r"\tablename~\thetable, continued\par"
         if continued
-        else rf"\caption{{{escape(table.caption)}}}",
+        else rf"\caption{{{escape(table.caption).replace(' = ', '~=~')}}}",
         rf"\smallskip{size.command}\setlength{{\tabcolsep}}{{{math.floor(50 * gap) / 100}em}}",
         *tabular,
         *([rf"\par\smallskip{note_size}", foot + r"\par"] if foot else []),
@@ -198,6 +207,9 @@ def _tabular(table: Table, plan: _Plan, marks: dict[str, str]) -> list[str]:
             text = _cell(cell._replace(error="") if plan.stacked else cell, column.numeric, marks)
             long = wrapped and _width(cell, plan.stacked) > ems
             cells.append(_boxed(text, ems, "t", _side(column)) if long else text)
+        if _spans_keys(table, table.rows[index]):
+            label = _cell(table.rows[index][0], False, marks)
+            cells[: table.keys] = [rf"\multicolumn{{{table.keys}}}{{@{{}}l}}{{{label}}}"]
         lines.append(_line(cells))
         if plan.stacked and any(cell.error for cell in row):
             lines.append(_line([f"({number(cell.error)})" if cell.error else "" for cell in row]))

@@ -35,7 +35,8 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-_NUMBER = re.compile(r"(?<![\w.])(-?)(\d+\.?\d*|inf\b)(?:e([-+]?)0*(\d+))?")
+_NUMBER = re.compile(r"(?<![\w.])(-?)(\d+\.?\d*|inf\b)(?:[eE]([-+]?)0*(\d+))?")
+_SCRIPT = re.compile(r"[_^](\{[^{}]*\}|.)")
 _LONGEST_WORD = 14  # a longer one may break anywhere
 
 # In ems of Computer Modern, rounded up.
@@ -87,6 +88,13 @@ def width(text: str) -> float:
     )
 
 
+def as_greek(symbol: str) -> str:
+    """Mathematics such as \\rho_y as the plain text ρ_y, or "" if it is not that simple."""
+    match = re.fullmatch(r"\\([a-zA-Z]+)(_\w)?", symbol)
+    letters = {name: letter for letter, name in _GREEK.items()}
+    return letters[match[1]] + (match[2] or "") if match and match[1] in letters else ""
+
+
 def longest_word(text: str) -> float:
     """The width below which `escape(text)` cannot be wrapped."""
     pieces = [word if len(word) <= _LONGEST_WORD else max(word, key=width) for word in text.split()]
@@ -95,8 +103,11 @@ def longest_word(text: str) -> float:
 
 def symbol_width(symbol: str) -> float:
     """The same estimate for mathematics, in which a command is at most one wide character."""
-    visible = re.sub(r"\\(math\w+|text\w*|hat|bar|tilde|left|right)\b|[{}^_ ]", "", symbol)
-    return width(re.sub(r"\\[a-zA-Z]+", "N", visible)) + 0.5 * len(re.findall("[-+=<>]", visible))
+    text = re.sub(r"\\(math[a-z]+|text[a-z]*|hat|bar|tilde|left|right)\b", "", symbol)
+    text = re.sub(r"\\([a-zA-Z]+|.)", "N", text).replace(" ", "")
+    scripts = "".join(_SCRIPT.findall(text))
+    base, small = (re.sub("[{}]", "", each) for each in (_SCRIPT.sub("", text), scripts))
+    return width(base) + 0.8 * width(small) + 0.5 * len(re.findall("[-+=<>]", base))
 
 
 def _known(character: str) -> str | None:

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 
 from simstudy.study.published import printed_number
 
-_LARGEST_FIXED = 1e7
-_MOST_DECIMALS = 8
+_SMALLEST_FIXED, _LARGEST_FIXED = 1e-5, 1e7
+_MOST_DECIMALS = 12
 
 
 def fixed(value: float, digits: int) -> str:
     """`digits` decimals, or a power of ten where those would be too long."""
     if math.isnan(value):
         return ""
-    if value and (abs(value) >= _LARGEST_FIXED or digits > _MOST_DECIMALS):
+    if abs(value) >= _LARGEST_FIXED:
         return f"{value:.3e}"
+    if 0 < abs(value) < _SMALLEST_FIXED and digits > 8:
+        return f"{value:.{min(max(digits + math.floor(math.log10(abs(value))), 1), 6)}e}"
     return f"{value:z.{min(digits, _MOST_DECIMALS)}f}"
 
 
@@ -35,8 +37,8 @@ def p_value(value: float) -> str:
 
 def digits_for(estimates: Sequence[float], errors: Sequence[float]) -> int:
     """Decimals that give a typical error two significant digits, or else an estimate four."""
-    size = _typical(estimates) or 1.0
-    error = _typical(errors)
+    size = typical(estimates) or 1.0
+    error = typical(errors)
     value, significant = (error, 2) if error > 1e-9 * size else (size, 4)
     return max(0, significant - 1 - math.floor(math.log10(value)))
 
@@ -47,6 +49,12 @@ def printed_digits(printed: str) -> int | None:
         return -round(math.log10(printed_number(printed)[1]))
     except ValueError:
         return None
+
+
+def correction(printed: str, judged: float) -> str:
+    """A sentence that gives the figure judged, or "" if that is the one printed."""
+    same = printed_digits(printed) is not None and math.isclose(float(printed), judged)
+    return "" if same or not printed else f"Judged against {judged:.12g}."
 
 
 def parameter(value: object) -> str:
@@ -61,6 +69,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _typical(values: Sequence[float]) -> float:
+def typical(values: Sequence[float]) -> float:
+    """The median size of the values that are finite and not zero."""
     sizes = sorted(abs(value) for value in values if 0 < abs(value) < math.inf)
     return sizes[len(sizes) // 2] if sizes else 0.0

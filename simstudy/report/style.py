@@ -4,7 +4,6 @@ Figures come from `new_figure` and `new_axes`, and any text that a user chose go
 """
 
 import io
-import textwrap
 import warnings
 from typing import Any, Literal
 
@@ -13,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
 from PIL import Image
 
-from simstudy.report.table import one_line
+from simstudy.report.table import one_line, wrap_words
 
 # Okabe and Ito's colours without the yellow, then four of Tol's. There are 11 colours and 12
 # markers, so 132 methods look different, and none is told by its colour alone.
@@ -46,9 +45,7 @@ def plain(text: str, width: int | None = None) -> str:
     """Text that Matplotlib will not read as mathematics, in at most three lines of `width`."""
     text = one_line(text)
     if width:
-        text = text.replace(" = ", "\xa0=\xa0")  # a parameter stays with its value
-        text = textwrap.fill(text, width, max_lines=3, placeholder="…", break_on_hyphens=False)
-        text = text.replace("\xa0", " ")
+        text = "\n".join(wrap_words(text, width, most_lines=3))
     return text.replace("$", r"\$")
 
 

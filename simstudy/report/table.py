@@ -1,6 +1,7 @@
 """The one table model. `latex`, `markdown`, `text` and `html` each have a `render(table)`."""
 
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -12,6 +13,18 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 def one_line(text: str) -> str:
     """The text with a space for each line break or other control character."""
     return _CONTROL.sub(" ", text)
+
+
+def wrap_words(text: str, width: int, most_lines: int | None = None) -> list[str]:
+    """Break at spaces, but keep a parameter with its value."""
+    lines = textwrap.wrap(
+        text.replace(" = ", "\xa0=\xa0"),
+        width,
+        max_lines=most_lines,
+        placeholder="…",
+        break_on_hyphens=False,
+    )
+    return [line.replace("\xa0", " ") for line in lines]
 
 
 class Cell(NamedTuple):

@@ -5,13 +5,12 @@ a script can split the lines. A table that is too wide continues below.
 """
 
 import os
-import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple, TextIO
 
 from rich.cells import cell_len, chop_cells
 
-from simstudy.report.table import Cell, Column, Table, one_line
+from simstudy.report.table import Cell, Column, Table, one_line, wrap_words
 
 WIDTH = 80
 _GAP = "  "
@@ -41,8 +40,7 @@ def wrap(text: str, width: int = WIDTH) -> list[str]:
     text = one_line(text)
     if cell_len(text) <= width:
         return [text]
-    lines = textwrap.wrap(text, width, break_on_hyphens=False)
-    return [piece for line in lines for piece in chop_cells(line, width)]
+    return [piece for line in wrap_words(text, width) for piece in chop_cells(line, width)]
 
 
 def styled(text: str, cell: Cell) -> str:

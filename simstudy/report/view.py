@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from simstudy.analysis.findings import Findings, Named, Study
 from simstudy.report import numbers
+from simstudy.report.latex_text import as_greek
 from simstudy.report.table import Cell, Column, breaks_between
 
 # A row of a frame. Parameters are held as text, which makes them safe to compare and to look up.
@@ -61,7 +62,10 @@ class View:
         self.layout = study["layout"]
         self.is_example = self.layout["kind"] == "example"
         self.title = study["title"] or study["name"]
-        self.parameters = {each["name"]: each for each in study["parameters"]}
+        self.parameters = {each["name"]: each.copy() for each in study["parameters"]}
+        if origin(study):  # a paper's table keeps its notation; other runs keep the names typed
+            for parameter in self.parameters.values():
+                parameter["label"] = as_greek(parameter["symbol"]) or parameter["label"]
         self.methods = {each["name"]: each for each in study["methods"]}
         self.metrics = {each["name"]: each for each in study["metrics"]}
         self.shown = self.layout["metrics"] or list(self.metrics)
@@ -117,6 +121,15 @@ class View:
                 digits = numbers.digits_for(*columns)
             self._digits[metric] = digits
         return self._digits[metric]
+
+    @cached_property
+    def difference_digits(self) -> dict[str, int]:
+        """By metric. Pairing can make differences precise to one more digit than their means."""
+        digits = {name: self.digits(name) for name in self.metrics}
+        for metric, tests in group_by(self.tests, lambda each: each["metric"]).items():
+            widths = [each["ci_high"] - each["ci_low"] for each in tests]
+            digits[metric] += numbers.typical(widths) < 10.0 ** (1 - digits[metric])
+        return digits
 
     def method_label(self, name: str) -> str:
         """A published winner may be a method that this run left out."""

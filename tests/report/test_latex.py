@@ -76,6 +76,12 @@ def test_only_a_table_whose_keys_fill_the_page_needs_graphicx(generated):
     assert needing == {"metrics, awkward"}
 
 
+def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
+    text = table_latex(build.cases()["grouped"])
+    assert text.count(r"\begin{tabular}") == 1
+    assert r"\multicolumn{3}{@{}l}{Average} & 2.0159 &" in text
+
+
 def test_a_split_table_keeps_every_figure_and_one_caption():
     findings = build.cases()["means, many added"]
     text = table_latex(findings)

@@ -69,6 +69,14 @@ def test_averages_are_ranked_by_what_the_metric_calls_best(best, expected):
     assert [cell for cell in averages if cell.bold] == [expected(averages)]
 
 
+@pytest.mark.parametrize(("changed", "head"), [(False, "ρ_y"), (True, "rho_y")])
+def test_only_a_papers_own_table_takes_its_notation(changed, head):
+    findings = build.findings({"rho_y": [0.2, 0.9]}, changed=changed)
+    findings.study["parameters"][0]["symbol"] = r"\rho_y"
+    assert heads(layouts.tables(View(findings))[0])[0] == head
+    assert r"$\rho_y$" in documents(findings)["table.tex"]
+
+
 def test_one_pair_is_tested_beside_its_means_and_more_pairs_below():
     (joined,) = tables("one pair")
     assert heads(joined) == ["m", "A", "B", "p-value", "Difference", "95% interval"]
@@ -142,6 +150,13 @@ def test_every_printed_figure_is_in_the_comparison(case):
     assert ("by chance" in text) == ("example" not in case)
 
 
+def test_a_corrected_figure_of_an_example_says_what_was_judged():
+    findings = build.example()
+    findings.summary.loc[1, ["printed", "note"]] = ["2.86", "The point is misplaced"]
+    cell = comparison.tables(View(findings))[0].rows[1][3]
+    assert (cell.text, cell.note) == ("2.86", "The point is misplaced. Judged against 0.286.")
+
+
 def test_a_difference_without_a_standard_error_shows_its_margin():
     findings = build.findings(layout={"kind": "tests"})
     del findings.tests["mcse"]
@@ -198,6 +213,7 @@ def test_markdown_keeps_labels_as_text():
     [
         (numbers.fixed(-1e-9, 2), "0.00"),
         (numbers.fixed(2.5e12, 2), "2.500e+12"),
+        (numbers.fixed(5.97741e-6, 10), "5.9774e-06"),
         (numbers.fixed(math.inf, 2), "inf"),
         (numbers.fixed(math.nan, 2), ""),
         (numbers.error(0.0004, 2), "0.0004"),

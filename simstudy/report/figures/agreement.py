@@ -14,6 +14,7 @@ from simstudy.report.view import Record, View, distinct, group_by, key
 
 _MOST_LINES = 80  # cells times methods
 _MOST_PANELS = 12
+_BARS = "Bars are the 95% Monte Carlo intervals of our estimates alone."
 
 
 def comparison(findings: Findings, metric: str | None = None) -> Figure:
@@ -63,9 +64,7 @@ def _intervals(view: View, by_metric: dict[str, list[Record]], axes: list[str]) 
         panel.margins(x=0.1)
     entries = parts.method_entries(view, methods, ls="")
     entries += parts.published_entries(everything)
-    note = "Bars are the 95% Monte Carlo intervals of our estimates." * (
-        view.study["replicates"] > 1
-    )
+    note = _BARS * (view.study["replicates"] > 1)
     if len(shown) < len(by_metric):
         note += f" The first {len(shown)} of {len(by_metric)} metrics are shown."
     return parts.finish(figure, entries + parts.differing_entries(everything), note.strip())
@@ -103,11 +102,12 @@ def _worked(view: View) -> Figure:
         each | {"gap": (each["estimate"] - each["published"]) * 10.0**digits}
         for each in view.summary
         if (digits := numbers.printed_digits(each["printed"])) is not None
+        and not numbers.correction(each["printed"], each["published"])
     ]
     if not records:
         return parts.notice("There is no published figure to compare with.")
     sections = group_by(records, lambda each: each["section"])
-    figure = style.new_figure(height=0.8 + 0.42 * len(sections))
+    figure = style.new_figure(height=1.0 + 0.26 * len(sections))
     (panel,) = style.new_axes(figure)
     parts.label_rows(panel, [str(name) for name in sections], 40)
     for row, own in enumerate(sections.values()):
@@ -121,4 +121,6 @@ def _worked(view: View) -> Figure:
         panel.xaxis.set_major_formatter("{x:g}")
     panel.set_xlabel("Ours minus published, in units of the last printed digit")
     note = "Between the dashed lines, ours rounds to the published figure."
+    if left_out := sum(bool(each["printed"]) for each in view.summary) - len(records):
+        note += f" Not drawn: {numbers.counted(left_out, 'corrected figure')}."
     return parts.finish(figure, parts.differing_entries(records), note)

@@ -12,6 +12,7 @@ from simstudy.report.view import Key, View, distinct, group_by, key
 
 _MOST_MARKERS = 100
 _MOST_LISTED = 8
+_RISER = "#CCCCCC"  # in colour, the last method's risers would hide the others'
 
 
 def nested_loop(findings: Findings, metric: str | None = None) -> Figure:
@@ -27,14 +28,16 @@ def nested_loop(findings: Findings, metric: str | None = None) -> Figure:
     blocks = group_by(records, lambda each: key(each, outer)).values()
     cells = list(dict.fromkeys(key(each, axes) for block in blocks for each in block))
     places = {cell: place for place, cell in enumerate(cells)}
-    heights = [3.2, 0.05 + 0.36 * len(axes)]
+    x = np.arange(len(cells))
+    heights = [3.2, 0.05 + 0.4 * len(axes)]
     figure = style.new_figure(height=sum(heights))
     top, bottom = style.new_axes(figure, 2, 1, sharex=True, height_ratios=heights)
     for method, own in group_by(records, lambda each: each["method"]).items():
         values = np.full(len(cells), np.nan)
         values[[places[key(each, axes)] for each in own]] = parts.column(own, "estimate")
         look = parts.look(view, method, 3.5)
-        _steps(top, values, look["color"])
+        _steps(top, values, _RISER, 0.5)
+        top.hlines(values, x - 0.5, x + 0.5, color=look["color"], lw=1.2)
         marked = parts.spread(len(cells), _MOST_MARKERS)
         top.plot(marked, values[marked], ls="", mew=0, **look)
     if parts.spans_decades(parts.column(records, "estimate")):
@@ -54,12 +57,12 @@ def _loops(view: View, panel: Axes, axes: list[str], cells: list[Key]) -> None:
         values = parts.in_order([cell[depth] for cell in cells])
         levels = {value: level / max(len(values) - 1, 1) for level, value in enumerate(values)}
         heights = np.array([levels[cell[depth]] for cell in cells])
-        _steps(panel, 0.4 * heights - depth - 0.95, style.MUTED)
+        _steps(panel, 0.36 * heights - depth - 0.92, style.MUTED, 0.9)
         listed = values if len(values) <= _MOST_LISTED else [*values[:3], "…", values[-1]]
         label = style.plain(f"{view.parameters[name]['label']}: {', '.join(listed)}"[:100])
         panel.text(-0.5, -depth - 0.48, label, size=style.FONT_SIZE - 1, va="bottom")
 
 
-def _steps(panel: Axes, values: Floats, colour: str) -> None:
+def _steps(panel: Axes, values: Floats, colour: str, width: float) -> None:
     edges = np.repeat(np.arange(len(values) + 1) - 0.5, 2)[1:-1]
-    panel.plot(edges, np.repeat(values, 2), color=colour, lw=0.9)
+    panel.plot(edges, np.repeat(values, 2), color=colour, lw=width, zorder=1)

@@ -1,6 +1,7 @@
 """The tables of a worked example: one for each section, pivoted by row and column."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS
 from simstudy.report import numbers
@@ -10,14 +11,15 @@ from simstudy.report.view import Record, View, distinct, group_by
 
 
 def sections(view: View) -> list[Table]:
-    return _pivots(f"{view.title}: ", view.summary, {"": _ours})
+    first, *others = _pivots("", view.summary, {"": _ours})
+    return [replace(first, caption=f"{view.title}. {first.caption}"), *others]
 
 
 def comparisons(view: View) -> list[Table]:
     """Each published figure below ours, which has one more digit."""
     records = [each for each in view.summary if each["printed"]]
     lines = {"Ours": lambda each: _ours(each, 1), "Published": _published}
-    return _pivots("Ours and the published figures: ", records, lines)
+    return _pivots("Ours and published. ", records, lines)
 
 
 def differing(view: View) -> list[Table]:
@@ -26,7 +28,7 @@ def differing(view: View) -> list[Table]:
         [
             *(Cell(str(each[name])) for name in names),
             _ours(each, 1),
-            Cell(each["printed"], note=each["note"]),
+            _published(each | {"verdict": ""}),
             VERDICT.cell(each),
         ]
         for each in view.summary
@@ -48,7 +50,9 @@ def _ours(record: Record, extra_digits: int = 0) -> Cell:
 def _published(record: Record) -> Cell:
     differs = record["verdict"] == DIFFERS
     note = ": ".join(filter(None, ["Differs" * differs, record["note"]]))
-    return Cell(record["printed"], alert=differs, note=note and note.removesuffix(".") + ".")
+    correction = numbers.correction(record["printed"], record["published"])
+    note = f"{note and note.removesuffix('.') + '.'} {correction}".strip()
+    return Cell(record["printed"], alert=differs, note=note)
 
 
 def _pivots(

@@ -14,14 +14,18 @@ P_HOLM = Field("Holm p", lambda each: Cell(numbers.p_value(each["p_holm"])))
 
 def difference_field(view: View) -> Field:
     def cell(test: Record) -> Cell:
-        return Cell(numbers.fixed(test["difference"], view.digits(test["metric"])))
+        return Cell(numbers.fixed(test["difference"], view.difference_digits[test["metric"]]))
 
     return Field("Difference", cell)
 
 
 def interval_field(view: View) -> Field:
     def cell(test: Record) -> Cell:
-        return Cell(numbers.interval(test["ci_low"], test["ci_high"], view.digits(test["metric"])))
+        return Cell(
+            numbers.interval(
+                test["ci_low"], test["ci_high"], view.difference_digits[test["metric"]]
+            )
+        )
 
     return Field("95% interval", cell)
 
