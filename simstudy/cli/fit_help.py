@@ -32,6 +32,7 @@ options of methods (KEY= for every method that has it, ID.KEY= for one):
   n_components=N      fix the number of components; max_components= bounds it
   max_columns=N       bound each group, and so the time, of mpcr to mgpcr
   groups=NAMES        a group of mgpcr; repeat the key for each group
+  ranks=N[,N]         the number of components of each such group
   and any other parameter of the class in simstudy.estimators
 
 reading (found from the file unless given; predict.KEY= for the second file):

@@ -9,14 +9,14 @@ from sklearn.cross_decomposition import PLSRegression
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold, LeaveOneOut, PredefinedSplit, cross_val_predict
 
-from simstudy.cli import fit_methods
 from simstudy.cli.fit import main
+from simstudy.cli.fit.methods import METHODS
+from simstudy.cli.fit.request import READER_KEYS
 from simstudy.cli.fit_help import HELP
-from simstudy.cli.fit_request import READER_KEYS
 from simstudy.core import gpca
 from simstudy.errors import InputError
 from simstudy.estimators import MPCR
-from simstudy.report import fit_figures
+from simstudy.report.fit import figures
 from simstudy.study import catalog
 
 PREDICTORS = ["Größe (cm)", "weight, kg", "c", "d"]
@@ -37,7 +37,7 @@ X = DATA[PREDICTORS]
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(fit_figures, "figure_files", lambda analysis, fit: {})  # slow to draw
+    monkeypatch.setattr(figures, "figure_files", lambda analysis, fit: {})  # slow to draw
     DATA.to_csv("data.csv")
 
 
@@ -112,14 +112,14 @@ def test_options_reach_every_method_or_one():
 
 
 def test_groups_are_given_by_name():
-    fit("response=y", "method=mgpcr", "groups=weight, kg,c", "groups=C:d", "n_components=2,1")
+    fit("response=y", "method=mgpcr", "groups=weight, kg,c", "groups=C:d", "ranks=2,1")
     assert written("choices").value.tolist() == ["2", "weight, kg", "c", "1", "c", "d"]
 
 
 def test_every_method_runs_on_two_responses_within_80_columns(capsys):
-    fit("response=y,z", f"method={','.join(fit_methods.METHODS)}", "folds=2")
+    fit("response=y,z", f"method={','.join(METHODS)}", "folds=2")
     errors = written("errors")
-    assert len(errors) == 2 * (len(fit_methods.METHODS) + 1)
+    assert len(errors) == 2 * (len(METHODS) + 1)
     assert errors.rmsep.between(0.3, 5).all()
     assert max(map(len, capsys.readouterr().out.splitlines())) <= 80
 
@@ -213,12 +213,12 @@ def test_mistakes(arguments, message, tmp_path):
 
 def test_the_help_is_complete_and_narrow():
     assert max(map(len, HELP.splitlines())) <= 80
-    assert set(fit_methods.METHODS) <= set(HELP.split())
+    assert set(METHODS) <= set(HELP.split())
     assert all(f"{key}=" in HELP for key in READER_KEYS)
 
 
 def test_it_offers_every_method_that_needs_no_design():
-    assert set(catalog.methods()) - set(fit_methods.METHODS) == {"mpcr_fixed"}
+    assert set(catalog.methods()) - set(METHODS) == {"mpcr_fixed"}
 
 
 def test_spectra(outside_data, capsys):

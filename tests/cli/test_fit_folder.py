@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy.cli import fit_folder
-from simstudy.cli.fit import main
-from simstudy.cli.fit_folder import RECORD, Folder
+from simstudy.cli.fit import folder, main
+from simstudy.cli.fit.folder import RECORD, Folder
 from simstudy.errors import InputError, SimstudyError
-from simstudy.report.fit_files import may_write
+from simstudy.report.fit.files import may_write
 
 NAMES = ["=1+1", r"Cp# 50%_a & <b>", r"$\bad{$", "../y"]
 OUT = Path("out")
@@ -91,7 +90,7 @@ def test_a_file_is_not_a_folder():
 
 def test_an_interrupted_write_can_be_repeated(monkeypatch):
     write({"errors.csv": b"1", "fitted.csv": b"1"})
-    second, write_file = {"errors.csv": b"2", "fitted.csv": b"2"}, fit_folder.write_file
+    second, write_file = {"errors.csv": b"2", "fitted.csv": b"2"}, folder.write_file
 
     def interrupted(path, content):
         if path.name == "fitted.csv":
@@ -99,7 +98,7 @@ def test_an_interrupted_write_can_be_repeated(monkeypatch):
         write_file(path, content)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(fit_folder, "write_file", interrupted)
+        patch.setattr(folder, "write_file", interrupted)
         write(second)
     write(second)
     assert contents() == second

@@ -55,6 +55,6 @@ def varimax(loadings: ArrayLike, *, like_r: bool = False) -> Floats:
     lengths = np.sqrt(sum_of_squares(matrix, axis=1))
     counted = lengths > 1e-12 * lengths.max()
     rotate = _as_r_does if like_r else _plane_by_plane
-    rotated = matrix @ rotate(matrix[counted] / lengths[counted, None])
+    rotated: Floats = matrix @ rotate(matrix[counted] / lengths[counted, None])
     rotated = rotated[:, np.argsort(-sum_of_squares(rotated), kind="stable")]
     return rotated * signs(rotated)

@@ -2,13 +2,15 @@
 
 import sys
 
-from simstudy.cli.fit_data import read_new, read_training
-from simstudy.cli.fit_folder import Folder
-from simstudy.cli.fit_models import analyse
-from simstudy.cli.fit_request import Request, parse
-from simstudy.cli.progress import Progress
-from simstudy.report import fit_files, fit_tables, text
-from simstudy.report.fit import Analysis
+from simstudy.cli.fit.data import read_new, read_training
+from simstudy.cli.fit.folder import Folder
+from simstudy.cli.fit.models import analyse
+from simstudy.cli.fit.request import Request, parse
+from simstudy.report import text
+from simstudy.report.fit.analysis import Analysis
+from simstudy.report.fit.files import documents, may_write
+from simstudy.report.fit.tables import as_text
+from simstudy.report.progress import Progress
 
 
 def main(arguments: list[str]) -> int:
@@ -16,14 +18,14 @@ def main(arguments: list[str]) -> int:
     data = read_training(request)
     new = read_new(request.new, data, request.drop_missing) if request.new else None
     inputs = [each.source for each in (data, new) if each]
-    folder = Folder(request.out, fit_files.may_write, inputs) if request.out else None
+    folder = Folder(request.out, may_write, inputs) if request.out else None
     with Progress() as progress:
         analysis = analyse(request, data, new, progress)
     # Without a folder, this is the only place where the predictions can be had.
     rows = request.top if folder else None
     colour = text.wants_colour(sys.stdout)
     try:
-        text.write(fit_tables.as_text(analysis, request.top, rows, colour=colour), sys.stdout)
+        text.write(as_text(analysis, request.top, rows, colour=colour), sys.stdout)
         sys.stdout.flush()
     finally:  # a closed pipe must not cost the files, nor a full disk the printed result
         if folder:
@@ -32,9 +34,9 @@ def main(arguments: list[str]) -> int:
 
 
 def _save(analysis: Analysis, request: Request, folder: Folder) -> None:
-    from simstudy.report.fit_figures import figure_files  # imports Matplotlib
+    from simstudy.report.fit.figures import figure_files  # imports Matplotlib
 
-    files = fit_files.documents(analysis, request.top)
+    files = documents(analysis, request.top)
     with Progress() as progress:
         progress.start("Drawing", len(analysis.fits))
         for fit in analysis.fits:

@@ -3,8 +3,10 @@
 import re
 
 from simstudy.files.csv_text import to_csv
-from simstudy.report import fit, fit_choices, fit_tables, latex
-from simstudy.report.fit import Analysis
+from simstudy.report import latex
+from simstudy.report.fit import choices
+from simstudy.report.fit.analysis import Analysis, coefficients, errors, fitted, predictions
+from simstudy.report.fit.tables import as_text, tables
 from simstudy.study import catalog
 
 _NAMES = re.compile(
@@ -22,14 +24,14 @@ def may_write(name: str) -> bool:
 
 def documents(analysis: Analysis, top: int | None) -> dict[str, bytes]:
     frames = {
-        "errors": fit.errors(analysis),
-        "choices": fit_choices.as_frame(analysis),
-        "coefficients": fit.coefficients(analysis),
-        "fitted": fit.fitted(analysis),
+        "errors": errors(analysis),
+        "choices": choices.as_frame(analysis),
+        "coefficients": coefficients(analysis),
+        "fitted": fitted(analysis),
     }
     if analysis.new:
-        frames["predictions"] = fit.predictions(analysis, analysis.new)
+        frames["predictions"] = predictions(analysis, analysis.new)
     texts = {f"{name}.csv": to_csv(frame) for name, frame in frames.items()}
-    texts["tables.tex"] = latex.render(*fit_tables.tables(analysis, top, top))
-    texts["report.txt"] = fit_tables.as_text(analysis, top, top)
+    texts["tables.tex"] = latex.render(*tables(analysis, top, top))
+    texts["report.txt"] = as_text(analysis, top, top)
     return {name: text.encode(errors="replace") for name, text in texts.items()}

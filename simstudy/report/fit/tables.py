@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from simstudy.report import fit as found
-from simstudy.report import fit_choices, text
-from simstudy.report.fit import BASELINE, INTERCEPT, Analysis, Data
+from simstudy.report import text
+from simstudy.report.fit import analysis as found
+from simstudy.report.fit.analysis import BASELINE, INTERCEPT, Analysis, Data
+from simstudy.report.fit.choices import in_words
 from simstudy.report.numbers import counted, fixed
 from simstudy.report.table import BLANK, Cell, Column, Table, breaks_between
 
@@ -129,7 +130,7 @@ def _choices(analysis: Analysis) -> Table:
     for fit in analysis.fits:
         alone = several and len(fit.responses) == 1
         name = f"{fit.label}, {fit.responses[0]}" if alone else fit.label
-        rows += [[Cell(name), Cell(line)] for line in fit_choices.in_words(fit)]
+        rows += [[Cell(name), Cell(line)] for line in in_words(fit)]
     return Table(
         "What each method chose, on all rows",
         [_key("Method"), _key("Choice")],

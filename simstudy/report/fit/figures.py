@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from matplotlib.figure import Figure
 
 from simstudy.report import model_plots
-from simstudy.report.fit import Analysis, Data, Fit
+from simstudy.report.fit.analysis import Analysis, Data, Fit
 from simstudy.report.style import figure_bytes
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simstudy.cli.fit_methods import METHODS, option_names
+from simstudy.cli.fit.methods import METHODS, option_names
 from simstudy.errors import InputError, unknown
 from simstudy.files.names import find_name
 

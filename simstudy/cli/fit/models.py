@@ -11,16 +11,16 @@ from sklearn.base import clone
 from sklearn.dummy import DummyRegressor
 from sklearn.utils import get_tags
 
-from simstudy.cli import fit_methods
-from simstudy.cli.fit_request import Request
-from simstudy.cli.progress import Progress
+from simstudy.cli.fit.methods import build, kernels_of, long_search_notice
+from simstudy.cli.fit.request import Request
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.validation import splits
 from simstudy.core.jit_cache import compile_once
 from simstudy.errors import InputError
 from simstudy.estimators import nested_validation
-from simstudy.report.fit import Analysis, Data, Fit
+from simstudy.report.fit.analysis import Analysis, Data, Fit
 from simstudy.report.numbers import counted
+from simstudy.report.progress import Progress
 from simstudy.study import catalog
 
 _FOLDS = 10
@@ -60,7 +60,7 @@ def _plan(request: Request, data: Data) -> Iterator[Fit]:
     """A method for one response is fitted to each in turn."""
     responses = list(data.Y)
     for method, options in request.methods.items():
-        model = fit_methods.build(method, options, len(data.X), list(data.X))
+        model = build(method, options, len(data.X), list(data.X))
         together = get_tags(model).target_tags.multi_output
         typed = " ".join(f"{name}={text}" for name, texts in options.items() for text in texts)
         for names in [responses] if together else [[name] for name in responses]:
@@ -72,9 +72,9 @@ def _announce(plan: list[Fit], data: Data, folds: int, progress: Progress) -> No
     fits = (1 + folds) * data.Y.shape[1]
     n, p = data.X.shape
     for method, model in models.items():
-        if notice := fit_methods.long_search_notice(method, model, n, p, fits):
+        if notice := long_search_notice(method, model, n, p, fits):
             progress.say(notice)
-    for package in dict.fromkeys(filter(None, map(fit_methods.kernels_of, models.values()))):
+    for package in dict.fromkeys(filter(None, map(kernels_of, models.values()))):
         compile_once(package, progress.say)
 
 

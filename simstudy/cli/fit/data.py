@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from simstudy.cli.fit_request import READER_KEYS, Request, Source
+from simstudy.cli.fit.request import READER_KEYS, Request, Source
 from simstudy.errors import InputError
 from simstudy.files.columns import find_label, is_empty, is_text, to_numbers
 from simstudy.files.names import find_name, find_names, matches
 from simstudy.files.rows import listed
 from simstudy.files.sheet import Sheet, read_sheet
-from simstudy.report.fit import Data
+from simstudy.report.fit.analysis import Data
 
 _FEWEST_ROWS = 3
 

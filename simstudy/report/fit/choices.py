@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.files.rows import listed
-from simstudy.report.fit import Analysis, Fit
+from simstudy.report.fit.analysis import Analysis, Fit
 from simstudy.report.numbers import counted
 
 _COUNTS = {

@@ -1,1 +1,0 @@
-from simstudy.report.progress import Progress as Progress

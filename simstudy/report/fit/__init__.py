@@ -1,0 +1,1 @@
+"""What `simstudy fit` prints and writes."""
