@@ -10,6 +10,8 @@ KEYS := $(filter-out PYTHON,$(sort $(foreach key,$(.VARIABLES),$(call given,$(ke
 OVERRIDES = $(foreach key,$(KEYS),'$(subst ','\'',$(key)=$(value $(key)))')
 MAKEOVERRIDES :=
 unexport $(KEYS)
+# uv leaves bytecode to the first import; without it every start takes seconds.
+unexport PYTHONDONTWRITEBYTECODE
 
 # uv installs in a fifth of pip's time; pip takes over where uv cannot reach the index.
 define install

@@ -1,5 +1,7 @@
 import os
+import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -28,3 +30,26 @@ def outside_data():
         return folder / name
 
     return find
+
+
+@pytest.fixture
+def workdir(tmp_path, monkeypatch):
+    """An empty current folder. Figures are left undrawn, as they take most of a small run."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        "simstudy.report.folder._figures", lambda *_: {"figure.pdf": b"", "figure.png": b""}
+    )
+    return tmp_path
+
+
+@pytest.fixture
+def cli(workdir, capsys):
+    """Run a command line in this process."""
+    from simstudy.cli import main
+
+    def call(line):
+        capsys.readouterr()
+        status = main(shlex.split(line))
+        return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
+
+    return call

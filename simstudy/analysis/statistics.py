@@ -41,7 +41,7 @@ def mean(values: Floats, unit: int = 1) -> Estimate:
 def _mean_over_units(centre: float, deviations: Floats, units: np.ndarray) -> Estimate:
     """With units of one size, the error is the spread of their means over √(their number)."""
     sizes = np.bincount(units)
-    totals, sizes = np.bincount(units, deviations)[sizes > 0], sizes[sizes > 0]
+    totals, sizes = np.bincount(units, deviations).astype(float)[sizes > 0], sizes[sizes > 0]
     count, groups = len(deviations), len(sizes)
     if groups < 2:
         return Estimate(centre, count=count)

@@ -141,10 +141,11 @@ class Tally:
 
     def _add_averages(self, shown: dict[str, Any], group: dict[tuple[str, str], _Sums]) -> None:
         """Cells have independent draws, here and, it is assumed, in the paper."""
-        published = self._study.published_at(shown)
+        study = self._study
+        published = study.published.at(study.design, shown, study.methods, every_table=False)
         for (metric, method), sums in group.items():
             value = sums.value / sums.cells
-            figure = published.figure("average", metric, method) if self._study.whole_grid else None
+            figure = published.figure("average", metric, method) if study.whole_grid else None
             judged = judge(value, sums.variance / sums.cells**2, figure)
             se = math.sqrt(sums.our_variance) / sums.cells
             row = (*shown.values(), method, metric, value, se, sums.cells, *judged)

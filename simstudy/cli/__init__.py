@@ -22,7 +22,7 @@ def _terminate(*_: object) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        status = _dispatch(sys.argv[1:] if arguments is None else [*arguments])
         sys.stdout.flush()
         return status
     except SimstudyError as error:
@@ -49,7 +49,7 @@ def _complain(message: str) -> None:
     print(f"simstudy: {visible}", file=sys.stderr)
 
 
-def _dispatch(arguments: list[str]) -> int:
+def _dispatch(arguments: Sequence[str]) -> int:
     if arguments[:1] == ["help"]:
         arguments = [*arguments[1:], "--help"]
     verb, *rest = arguments or ["--help"]

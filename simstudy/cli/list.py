@@ -1,13 +1,13 @@
 """`simstudy list`. It reads conf/ and experiments/, and imports nothing heavy."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from simstudy.errors import unknown
 from simstudy.study import catalog
 
 _WIDTH = 80
-_SECTIONS = {
+_SECTIONS: dict[str, Callable[[], catalog.Entries]] = {
     "experiments": catalog.experiments,
     "methods": catalog.methods,
     "designs": catalog.designs,

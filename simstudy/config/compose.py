@@ -71,7 +71,7 @@ def _tidied(keys: Keys, folder: Path) -> Keys:
     if "design" in keys:
         keys["design"] = _anchored(keys["design"], folder)
     if file := keys.get("published", {}).get("file"):
-        own = {"paper": "", "replicates": None, "differences_from": []}
+        own: Keys = {"paper": "", "replicates": None, "differences_from": []}
         keys["published"] = {**own, **keys["published"], "file": str((folder / file).absolute())}
     if "data" in keys.get("grid", {}):
         keys["grid"]["data"] = [_beside(folder, item) for item in as_list(keys["grid"]["data"])]

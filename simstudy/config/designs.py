@@ -51,12 +51,12 @@ def _fields(sampler: Any, symbols: Mapping[str, str]) -> dict[str, Parameter]:
 
 
 def _arguments(function: Any) -> dict[str, Parameter]:
-    first, *rest = [*inspect.signature(function).parameters.values()] or [None]
-    if first is None or first.default is not REQUIRED:
+    arguments = list(inspect.signature(function).parameters.values())
+    if not arguments or (arguments[0].default is not REQUIRED and arguments[0].name != "rng"):
         raise InputError("a design takes the generator first: def design(rng, n=30)")
     parameters = {}
-    for part in rest:
-        if part is None or part.kind in (part.VAR_KEYWORD, part.VAR_POSITIONAL):
+    for part in arguments[1:]:
+        if part.kind in (part.VAR_KEYWORD, part.VAR_POSITIONAL):
             continue
         if part.name in RESERVED:
             raise InputError(f"the design's parameter {part.name!r} is a name that simstudy uses")

@@ -25,7 +25,7 @@ _KEYS = (*_SETTINGS, *_NUMBERS, "design", "methods", "add", "metrics")
 def load_experiments(
     targets: Sequence[str], overrides: Mapping[str, Any], say: Callable[[str], None]
 ) -> list[Experiment]:
-    """`all` skips an example whose data are missing. With several, `out` holds a folder for each."""
+    """`all` skips an example that lacks its data. With several, `out` holds a folder for each."""
     everything = {n: keys for n, keys in catalog.experiments().items() if keys.get("in_all", True)}
     names = dict.fromkeys(
         n for target in targets for n in (everything if target == "all" else [target])
@@ -139,8 +139,9 @@ def _example(
         raise unknown(f"key for the worked example {described['name']}:", key, allowed)
     if keys.example.needs_data and "data" not in overrides:
         raise InputError(keys.example.needs_data)
+    described["changed"] = False  # its data file is an input, not a change
     return Example(
-        **described | {"changed": False},
+        **described,
         layout=dataclasses.asdict(keys.layout) | {"kind": "example"},
         reference=keys.example.use,
         published=Path(keys.published.file),

@@ -29,7 +29,7 @@ def parse_overrides(words: Iterable[str]) -> dict[str, Any]:
         value = _unquoted(text) if key in _ONE_TEXT else _parse(key, text)
         if key == "add":
             value = [*overrides.get(key, []), *value]
-        elif overrides.get(key, value) != value:
+        elif key in overrides and overrides[key] != value:
             raise InputError(f"{key} is given twice; list its values as {key}=a,b")
         overrides[key] = value
     return overrides

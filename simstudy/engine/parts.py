@@ -90,7 +90,7 @@ def encode(
     """The name and the content of a part."""
     replicates = range(scores.start, scores.stop)
     columns = dict(zip(quantities, np.ascontiguousarray(scores.values.T), strict=True))
-    sparse = (scores.errors, scores.warnings, scores.timeouts)
+    sparse: tuple[Mapping[int, Any], ...] = (scores.errors, scores.warnings, scores.timeouts)
     for (name, kind), values in zip(_SPARSE.items(), sparse, strict=True):
         columns[name] = dense(values, replicates, kind)
     table = pa.table(columns, metadata={"simstudy": json.dumps(about, default=repr)})

@@ -78,7 +78,7 @@ def _in_processes(job: Job, jobs: int) -> Iterator[Pool]:
     threads = ThreadPoolExecutor(jobs)
     try:
         # A waiting task for each worker keeps it busy while its last result is stored.
-        yield Pool(partial(threads.submit, run), lambda: 2 * jobs)
+        yield Pool(lambda task: threads.submit(run, task), lambda: 2 * jobs)
     finally:
         for worker in workers:
             worker.close()

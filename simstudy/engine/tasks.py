@@ -30,7 +30,7 @@ class Job:
 
     @property
     def codes(self) -> list[Code]:
-        return [self.design, *(part.code for part in (*self.methods, *self.quantities))]
+        return [self.design, *(m.code for m in self.methods), *(q.code for q in self.quantities)]
 
     @property
     def sources(self) -> Mapping[str, Source]:

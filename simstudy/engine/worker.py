@@ -2,6 +2,7 @@
 
 import ctypes
 import faulthandler
+import math
 import os
 import pickle
 import re
@@ -13,7 +14,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
 from simstudy.engine.tasks import SECONDS_PER_TASK, Job, Runner, Task
 from simstudy.errors import SimstudyError
@@ -97,9 +98,8 @@ class Worker:
                 initargs=(self._packed_job, os.getpid()),
                 env=_ONE_THREAD,
             )
-            if hasattr(
-                signal, "pthread_sigmask"
-            ):  # the child inherits this: Ctrl-C is the parent's
+            # The child inherits this, so Ctrl-C is the parent's alone.
+            if hasattr(signal, "pthread_sigmask"):
                 signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             ready = self._executor.submit(_check_job)
         try:
@@ -117,6 +117,8 @@ def _set_up(packed_job: bytes, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # a method's prints must not mix with the results
     _state["packed_job"] = packed_job
+    # loky would take the import of a large library for a leak, and restart the worker.
+    process_executor._MEMORY_LEAK_CHECK_DELAY = math.inf
     if sys.platform == "linux":  # works even while compiled code holds the interpreter
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()

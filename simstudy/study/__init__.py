@@ -1,1 +1,1 @@
-"""What a study is made of: designs, methods, metrics, and the experiment that names them. Private."""
+"""Designs, methods, metrics, and the experiment that names them. Private."""

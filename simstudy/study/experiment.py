@@ -66,7 +66,7 @@ class Simulation(Described):
         return [code.fingerprint for code in codes if not code.reference]
 
     def published_at(self, values: Mapping[str, Any]) -> PublishedCell:
-        """A paper's table as it stands is judged against itself, and any other study against all."""
+        """A paper's table as it stands is judged against itself; any other study, against all."""
         every_table = self.changed or not self.table
         return self.published.at(self.design, values, self.methods, every_table)
 

@@ -133,9 +133,9 @@ def _model_outputs(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
     # The probes lie outside the data, where a nonlinear model may well warn or fail.
     with suppress(Exception), warnings.catch_warnings(action="ignore"):
         outputs = _coefficients_if_linear(model, X, fitted.reshape(y.shape))
-    if np.shape(support := getattr(model, "support_", None)) == X.shape[1:]:
-        if np.asarray(support).dtype == bool:  # a support vector machine's lists rows instead
-            outputs["selected"] = support
+    support = np.asarray(getattr(model, "support_", None))
+    if support.shape == X.shape[1:] and support.dtype == bool:  # in an SVM, it lists rows
+        outputs["selected"] = support
     if hasattr(model, "repetitions_"):
         outputs["repetitions"] = model.repetitions_
     return outputs

@@ -68,7 +68,7 @@ class Published:
         methods: Iterable[Method],
         every_table: bool,
     ) -> "PublishedCell":
-        """Where tables repeat a cell, the study's own comes first, then the one with most methods."""
+        """Of tables that repeat a cell, the study's own is first, then that with most methods."""
         tables = self._cells.get(digest(design.changed(values)), {}) if self._cells else {}
         names = {method.name: (method.name, method.stands_for) for method in methods}
         known = {name for aliases in names.values() for name in aliases if name}
@@ -122,6 +122,6 @@ class PublishedCell:
         return found
 
     def winner(self, metric: str) -> tuple[str, Figure] | None:
-        """Our name for the method that the paper calls best. Its figure is starred if significant."""
+        """Our name for the paper's best method, and its figure: starred if it is significant."""
         found = ((name, self.figure("winner", metric, name)) for name in self._aliases)
         return next(((name, figure) for name, figure in found if figure), None)

@@ -49,7 +49,7 @@ class Linear(LinearResponse):
 
     @cached_property
     def _root(self) -> Floats:
-        return np.linalg.cholesky(self.covariance).T
+        return np.asarray(np.linalg.cholesky(self.covariance).T, float)
 
     def population(self) -> dict[str, Any]:
         return {"x_mean": np.zeros(self.p), "covariance": self.covariance}

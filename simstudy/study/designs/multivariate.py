@@ -50,7 +50,7 @@ def _covariance_root(size: int, rho: float, symmetric: bool) -> Floats:
     index = np.arange(1, size + 1)
     covariance = np.sqrt(np.outer(index, index)) * rho ** np.abs(np.subtract.outer(index, index))
     if not symmetric:
-        return np.linalg.cholesky(covariance).T
+        return np.asarray(np.linalg.cholesky(covariance).T, float)
     values, vectors = np.linalg.eigh(covariance)
     root: Floats = vectors * np.sqrt(values) @ vectors.T
     return root
@@ -103,7 +103,7 @@ class Multivariate(Sampler):
         # W is uniform, so the root of Ψ matters: it is the symmetric one.
         x_root = _covariance_root(self.k, self.rho_x, symmetric=True)
         y_root = _covariance_root(self.p, self.rho_y, symmetric=False)
-        return x_root, y_root, np.linalg.inv(y_root)
+        return x_root, y_root, np.asarray(np.linalg.inv(y_root), float)
 
     def draw(self, address: Address, replicates: range) -> Draws:
         x_root, y_root, whitener = self._roots

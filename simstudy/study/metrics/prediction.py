@@ -65,7 +65,8 @@ def relative_pmse(fits: Fits, draws: Draws) -> Floats:
         error = draws.scratch[__name__] @ error
     else:
         error = (fits.predict(X).reshape(n, p) - X @ beta)[None]
-    return 100 * (n * p + _row_sums((error @ whitener) ** 2)) / (p * (n + k + 1))
+    percent: Floats = 100 * (n * p + _row_sums((error @ whitener) ** 2)) / (p * (n + k + 1))
+    return percent
 
 
 @batched
