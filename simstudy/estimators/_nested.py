@@ -10,6 +10,7 @@ from sklearn.utils import check_array, check_consistent_length
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.spectrum import ratio, standardizer, sum_of_squares
 from simstudy.core.classics.validation import Progress, splits
+from simstudy.estimators._base import Regressor
 from simstudy.estimators._checks import AS_NUMBERS, as_input_error, make_folds, require_finite
 
 
@@ -41,8 +42,15 @@ def nested_validation(
     Y = target.reshape(len(rows), -1)
     table = X.iloc if hasattr(X, "iloc") else rows  # groups may be given by column name
     predictions, models = np.empty(Y.shape), []
-    for train, test in splits(make_folds(cv, rows, Y), len(rows), progress):
-        models.append(clone(estimator).fit(table[train], target[train]))
+    folds, follows = make_folds(cv, rows, Y), isinstance(estimator, Regressor)
+
+    def within_fold(fraction: float) -> None:
+        if progress:
+            progress((len(models) + fraction) / len(folds))
+
+    options = {"progress": within_fold} if progress and follows else {}
+    for train, test in splits(folds, len(rows), progress):
+        models.append(clone(estimator).fit(table[train], target[train], **options))
         predictions[test] = np.reshape(models[-1].predict(table[test]), (len(test), -1))
     press = sum_of_squares(Y - predictions)
     r2 = 1 - ratio(press, sum_of_squares(standardizer(Y, centre=True)(Y)))

@@ -1,6 +1,8 @@
 """What `simstudy fit` computes and prints."""
 
+import itertools
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ from sklearn.cross_decomposition import PLSRegression
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold, LeaveOneOut, PredefinedSplit, cross_val_predict
 
-from simstudy.cli.fit import main
+from simstudy.cli.fit import main, models
 from simstudy.cli.fit.methods import METHODS
 from simstudy.cli.fit.request import READER_KEYS
 from simstudy.cli.fit_help import HELP
@@ -173,10 +175,21 @@ def test_a_warning_of_an_estimator_is_part_of_the_result(capsys):
 def test_a_long_search_says_so_first(capsys, monkeypatch):
     monkeypatch.setattr(gpca, "search_cost", lambda method, n, p, most: (most or 1200) / 2)
     fit("response=y", "method=gpcr_h_optional,pls", "folds=2")
-    notice = capsys.readouterr().err.splitlines()[0]
+    shown = capsys.readouterr()
+    notice = shown.err.splitlines()[0]
+    assert "may take" not in shown.out
     assert re.match(r"gpcr_h_optional may take about 30 minutes for 3 fits.*columns=30", notice)
     fit("response=y", "method=gpcr_h_optional", "folds=2", "max_columns=30")
     assert "may take" not in capsys.readouterr().err
+
+
+def test_a_slow_first_fit_announces_the_validation(capsys, monkeypatch):
+    clock = SimpleNamespace(monotonic=itertools.count(step=60).__next__)
+    monkeypatch.setattr(models, "time", clock)
+    fit("response=y", "method=mpcr,ols", "folds=3")
+    search, least_squares = capsys.readouterr().err.splitlines()[:2]
+    assert re.search("validating mpcr may take about 3 minutes.*max_columns=", search)
+    assert least_squares.endswith("give fewer folds=.")
 
 
 @pytest.mark.parametrize(

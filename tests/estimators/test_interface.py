@@ -125,6 +125,13 @@ def test_nested_validation_of_several_responses_named_groups_and_given_folds():
     close(named.predictions, cross_val_predict(e.MGPCR([[0, 1], [1, 2]]), FRAME, y, cv=folds))
 
 
+def test_nested_validation_shows_progress_within_a_fold():
+    fractions = []
+    e.nested_validation(e.PLS(cv=5), X, y, cv=2, progress=fractions.append)
+    assert fractions == sorted(fractions)
+    close(np.unique(fractions), np.arange(1, 11) / 10)
+
+
 def test_the_press_of_a_search_is_optimistic_and_nested_validation_is_not():
     rng = np.random.default_rng(0)
     X, noise = rng.normal(size=(30, 40)), rng.normal(size=30)

@@ -1,6 +1,5 @@
-"""The methods of `simstudy fit`: their ids, their options and what they cost."""
+"""The methods of `simstudy fit`: their ids and their options."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -21,7 +20,6 @@ from simstudy.estimators import (
     SupervisedPCR,
 )
 from simstudy.files.names import find_names
-from simstudy.report.numbers import counted
 
 METHODS: dict[str, Any] = {
     "ols": OLS(),
@@ -47,7 +45,6 @@ METHODS: dict[str, Any] = {
     "mgr_mcp_minimum": MGR("mcp", rule="minimum"),
 }
 MAX_KERNEL_ROWS = 3_000
-_LONG = 60  # seconds
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 
 
@@ -84,35 +81,3 @@ def kernels_of(estimator: Any) -> str | None:
     if isinstance(estimator, MGR):
         return "mgr"
     return "gpca" if hasattr(estimator, "max_columns") else None
-
-
-def long_search_notice(method: str, estimator: Any, n: int, p: int, fits: int) -> str | None:
-    """What to say before `fits` searches, if they will take long."""
-    if kernels_of(estimator) != "gpca" or getattr(estimator, "groups", None):
-        return None
-    from simstudy.core.gpca import search_cost  # imports numba
-
-    search: Any = method.removesuffix("_optional")
-    if isinstance(estimator, MPCR):
-        search = "mpcr_cv" if estimator.selection == "cv" else "mpcr"
-    bound = estimator.max_columns
-    if bound is not None and (type(bound) is not int or bound < 1):
-        return None  # the estimator refuses it
-
-    def seconds(columns: int | None) -> float:
-        return fits * search_cost(search, n, p, columns)
-
-    if seconds(bound) <= _LONG:
-        return None
-    quick = next((size for size in (50, 30, 20, 15, 10, 5) if seconds(size) <= _LONG), 3)
-    return (
-        f"{method} may take {_duration(seconds(bound))} for {counted(fits, 'fit')}. To bound it, "
-        f"press Ctrl-C and give max_columns={quick} ({_duration(seconds(quick))}) or fewer folds=."
-    )
-
-
-def _duration(seconds: float) -> str:
-    for unit, size in [("day", 86_400), ("hour", 3_600), ("minute", 60)]:
-        if seconds >= 1.5 * size:
-            return f"about {counted(round(seconds / size), unit)}"
-    return f"about {counted(math.ceil(seconds), 'second')}"

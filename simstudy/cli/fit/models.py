@@ -1,5 +1,6 @@
 """Fitting each method of `simstudy fit`, and validating all of them on the same folds."""
 
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,8 +11,10 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.dummy import DummyRegressor
 from sklearn.utils import get_tags
+from threadpoolctl import threadpool_limits
 
-from simstudy.cli.fit.methods import build, kernels_of, long_search_notice
+from simstudy.cli.fit.methods import build, kernels_of
+from simstudy.cli.fit.notices import long_search_notice, long_validation_notice
 from simstudy.cli.fit.request import Request
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.validation import splits
@@ -24,18 +27,20 @@ from simstudy.report.progress import Progress
 from simstudy.study import catalog
 
 _FOLDS = 10
+_SMALL = 10**6  # entries of a matrix, below which BLAS loses more by its threads than it gains
 
 
 def analyse(request: Request, data: Data, new: Data | None, progress: Progress) -> Analysis:
     folds = _folds(request, data)
     plan = list(_plan(request, data))
     _announce(plan, data, len(folds), progress)
-    # Every method is fitted before any is validated, so that a wrong option shows early.
-    fits = [_fitted(fit, data, new, progress) for fit in plan]
     baseline = None
-    if folds:
-        fits = [_validated(fit, data, folds, progress) for fit in fits]
-        baseline = _nested(DummyRegressor(), data, list(data.Y), folds).predictions
+    with threadpool_limits(1 if len(data.X) * max(data.X.shape) < _SMALL else None):
+        # Every method is fitted before any is validated, so that a wrong option shows early.
+        fits = [_fitted(fit, data, new, len(folds), progress) for fit in plan]
+        if folds:
+            fits = [_validated(fit, data, folds, progress) for fit in fits]
+            baseline = _nested(DummyRegressor(), data, list(data.Y), folds).predictions
     return Analysis(data, new, fits, folds, request.blocks, baseline)
 
 
@@ -86,11 +91,14 @@ def _predict(model: Any, data: Data) -> Floats:
     return np.reshape(model.predict(data.X), (len(data.X), -1))
 
 
-def _fitted(fit: Fit, data: Data, new: Data | None, progress: Progress) -> Fit:
+def _fitted(fit: Fit, data: Data, new: Data | None, folds: int, progress: Progress) -> Fit:
+    start = time.monotonic()
     with _step(f"Fitting {fit.method}", fit.method, progress) as (follow, messages):
         fit.model.fit(data.X, _target(data, fit.responses), progress=follow)
         fitted = _predict(fit.model, data)
         predicted = _predict(fit.model, new) if new else None
+    if notice := long_validation_notice(fit.method, fit.model, folds * (time.monotonic() - start)):
+        progress.say(notice)
     return replace(fit, fitted=fitted, predicted=predicted, warnings=messages)
 
 
