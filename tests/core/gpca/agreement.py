@@ -38,9 +38,14 @@ def draw(kind, seed, most_columns=11):
     return X, y, bool(rng.integers(2))
 
 
-def both_fits(search, X, y, **options):
+def fit_with(side, search, X, y, **options):
+    """A fit by `side`, which is the module `gpca` or `plain`."""
     name, fixed = SEARCHES[search]
-    return (getattr(side, name)(X, y, **fixed, **options) for side in (gpca, plain))
+    return getattr(side, name)(X, y, **fixed, **options)
+
+
+def both_fits(search, X, y, **options):
+    return (fit_with(side, search, X, y, **options) for side in (gpca, plain))
 
 
 def assert_same(ours, theirs, X, tolerance=1e-6):

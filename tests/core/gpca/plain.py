@@ -253,8 +253,10 @@ def mgpcr(X, y, intercept=False, groups=None, ranks=None, max_columns=None):
     problem = Problem(X, y, intercept, max_columns)
     if groups:
         groups = tuple(map(tuple, groups))
-        choices = [tuple(ranks)] if ranks else product(*(range(1, len(g) + 1) for g in groups))
-        return problem.fit(problem.best(problem.given(groups, ranks) for ranks in choices))
+        if ranks:
+            return problem.fit(problem.given(groups, tuple(ranks)))
+        choices = product(*(range(1, len(group) + 1) for group in groups))
+        return problem.fit(problem.best([Model(), *(problem.given(groups, r) for r in choices)]))
 
     def share(groups, j):
         first, second = wider = tuple(g if j in g else (*g, j) for g in groups)
