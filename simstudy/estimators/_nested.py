@@ -41,7 +41,7 @@ def nested_validation(
     require_finite(target, y, "y")
     Y = target.reshape(len(rows), -1)
     table = X.iloc if hasattr(X, "iloc") else rows  # groups may be given by column name
-    predictions, models = np.empty(Y.shape), []
+    predictions, models = np.empty(Y.shape), list[Any]()
     folds, follows = make_folds(cv, rows, Y), isinstance(estimator, Regressor)
 
     def within_fold(fraction: float) -> None:

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,6 +55,17 @@ def test_401_columns_with_names_that_look_like_mathematics(plot):
     figure = plot(e.PCR(2).fit(frame, pd.Series(y, name=r"$\bad$")))
     assert figure_bytes(figure, "pdf").startswith(b"%PDF")
     assert len(figure.axes[-1].texts) + len(figure.axes[-1].get_xticklabels()) < 50
+
+
+@pytest.mark.parametrize("plot", [plots.biplot, plots.correlation_circle])
+def test_names_of_points_that_nearly_coincide_do_not_overlap(plot):
+    X, y = draw(0, n=60, p=8)
+    figure = plot(e.PCR(2).fit(X + 30 * X[:, :1], y))
+    figure.draw_without_rendering()
+    names = [text for text in figure.axes[0].texts if text.get_text()]
+    assert {f"x{j}" for j in range(8)} <= {name.get_text() for name in names}
+    boxes = [name.get_window_extent() for name in names]
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
 @pytest.mark.parametrize(

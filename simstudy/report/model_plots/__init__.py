@@ -14,14 +14,14 @@ from simstudy.core.arrays import Floats, Ints
 from simstudy.core.classics.diagnostics import Diagnostics
 from simstudy.errors import InputError
 from simstudy.report import style
+from simstudy.report.model_plots.names import Name, place_names
 
 _MOST_NAMES = 20  # more variables than this are drawn as a curve, with some of them named
 _MOST_ROW_LABELS = 40
 _MOST_PANELS = 12
 _NAME_WIDTH = 18
 _SMALL = style.FONT_SIZE - 1
-_POINTS_TO_THE_EDGE = 125  # roughly, from the origin of a biplot or correlation circle
-_AROUND = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]])
+_TINY = 6
 
 
 def _attribute(model: Any, name: str, needs: str) -> Any:
@@ -54,8 +54,10 @@ def _plane(model: Any, components: tuple[int, int]) -> tuple[Diagnostics, list[i
     return found, [number - 1 for number in components], figure, axes
 
 
-def _predictors(model: Any) -> list[str]:
+def _predictors(model: Any, one_line: bool = False) -> list[str]:
     names = getattr(model, "feature_names_in_", [f"x{j}" for j in range(model.n_features_in_)])
+    if one_line:
+        return [style.plain(name if len(name) <= 30 else f"{name[:29]}…") for name in names]
     return [style.plain(name, _NAME_WIDTH) for name in names]
 
 
@@ -94,6 +96,7 @@ def _profiles(model: Any, values: Floats, titles: list[str], label: str) -> Figu
     names = _predictors(model)
     positions = np.arange(len(names))
     figure, panels = _panels(titles, 1, 1.5, sharex=True)
+    stems = {}
     for axes, row in zip(panels, values, strict=False):
         axes.axhline(0, color=style.MUTED, linewidth=0.6)
         if len(names) <= _MOST_NAMES:
@@ -104,31 +107,19 @@ def _profiles(model: Any, values: Floats, titles: list[str], label: str) -> Figu
             used = np.flatnonzero(row)
             axes.vlines(used, 0, row[used], color=style.colour(0), linewidth=1)
             axes.plot(used, row[used], "o", color=style.colour(0), markersize=2.5)
-            for j in used[np.argsort(-np.abs(row[used]))[:6]]:
-                axes.annotate(names[j], (j, row[j]), (4, -2), textcoords="offset points", size=6)
+            axes.margins(y=0.12)
+            stems[axes] = np.column_stack([used, row[used]])
         axes.set_ylabel(label)
     step = 1 if len(names) <= _MOST_NAMES else ceil(len(names) / 12)
     slanted = sum(map(len, names[::step])) > 50
     slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if slanted else {}
-    panels[-1].set_xticks(positions[::step], names[::step], **slant)
+    ticks = _predictors(model, one_line=True) if slanted else names
+    panels[-1].set_xticks(positions[::step], ticks[::step], **slant)
+    for axes, tips in stems.items():
+        largest = tips[np.argsort(-np.abs(tips[:, 1]))[:6]]
+        named = [Name(names[int(tip[0])], tip, style.INK, _TINY) for tip in largest]
+        place_names(axes, named, tips, np.stack([tips * [1, 0], tips]))
     return figure
-
-
-def _name_points(axes: Axes, points: Floats, names: list[str], colour: str, reach: float) -> None:
-    """Each name takes the place around its point that is farthest out of the way."""
-    spots = points * _POINTS_TO_THE_EDGE / reach
-    taken = spots
-    for point, spot, name in zip(points, spots, names, strict=True):
-        half = np.array([2.4 * len(name) + 4, 8])
-        offsets = _AROUND * half
-        clearance = (np.abs(taken - (spot + offsets)[:, None]) / half).max(axis=2).min(axis=1)
-        outward = _AROUND @ spot / (np.linalg.norm(spot) * np.linalg.norm(_AROUND, axis=1) + 1e-9)
-        offset = offsets[np.argmax(np.minimum(clearance, 1) + 0.05 * outward)]
-        taken = np.vstack([taken, spot + offset + np.outer([-0.8, 0, 0.8], [half[0], 0])])
-        style_of_name: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": _SMALL}
-        axes.annotate(
-            name, point, offset, textcoords="offset points", color=colour, **style_of_name
-        )
 
 
 def _outermost(points: Floats) -> Ints:
@@ -139,19 +130,20 @@ def _outermost(points: Floats) -> Ints:
     return np.extract(radii[farthest] >= 0.3 * radii.max(), farthest)
 
 
-def _variables(
-    axes: Axes, points: Floats, names: list[str], slot: int, label: str, reach: float
-) -> None:
-    """Named rays from the origin; of many variables, only the outermost are named."""
+def _variables(axes: Axes, points: Floats, names: list[str], slot: int, label: str) -> list[Name]:
+    """Rays from the origin, and their names; of many variables, only the outermost."""
     colour, few = style.colour(slot), len(names) <= _MOST_NAMES
     size = 4 if few else 1.5
     axes.plot(*points.T, style.marker(slot), color=colour, markersize=size, label=label)
     named = np.arange(len(names)) if few else _outermost(points)
     for point in points[named]:
         axes.plot(*np.array([[0, 0], point]).T, color=colour, linewidth=0.8 if few else 0.4)
-    _name_points(
-        axes, points[named], [names[j] for j in named], colour if few else style.INK, reach
-    )
+    return [Name(names[j], points[j], colour if few else style.INK, _SMALL) for j in named]
+
+
+def _rays(names: list[Name]) -> Floats:
+    tips = np.array([name.point for name in names])
+    return np.stack([0 * tips, tips])
 
 
 def scree(model: Any, n_components: int = 20) -> Figure:
@@ -206,28 +198,25 @@ def biplot(
 ) -> Figure:
     """The rows' scores, with the columns' loadings stretched to the same reach.
 
-    Rows are named by `labels`, or by their number from 1 if there are at most 40.
+    The 40 outermost rows are named where there is room, by `labels` or by their number from 1.
     """
     found, pair, figure, axes = _plane(model, components)
     scores, directions = found.scores[:, pair], found.loadings[:, pair]
     if labels is not None and len(labels) != len(scores):
         raise InputError(f"there are {len(labels)} labels for {len(scores)} rows")
     axes.plot(*scores.T, ".", color=style.MUTED, markersize=4, label="Rows")
-    if labels is not None or len(scores) <= _MOST_ROW_LABELS:
-        for label, point in zip(
-            range(1, len(scores) + 1) if labels is None else labels, scores, strict=True
-        ):
-            name = style.plain(str(label), _NAME_WIDTH)
-            axes.annotate(
-                name, point, (2, 2), textcoords="offset points", fontsize=6, color=style.MUTED
-            )
-    reach = np.abs(scores).max()
-    stretch = 0.8 * reach / np.abs(directions).max()
-    _variables(
-        axes, stretch * directions, _predictors(model), 0, f"Loadings × {stretch:.3g}", reach
-    )
+    stretch = 0.8 * np.abs(scores).max() / np.abs(directions).max()
+    tips = stretch * directions
+    columns = _variables(axes, tips, _predictors(model), 0, f"Loadings × {stretch:.3g}")
     axes.margins(0.15)
     _legend(figure, axes)
+    texts = list(range(1, len(scores) + 1) if labels is None else labels)
+    outermost = np.argsort(-np.hypot(*scores.T), kind="stable")[:_MOST_ROW_LABELS]
+    rows = [
+        Name(style.plain(str(texts[i]), _NAME_WIDTH), scores[i], style.MUTED, _TINY, optional=True)
+        for i in outermost
+    ]
+    place_names(axes, columns + rows, np.vstack([scores, tips]), _rays(columns))
     return figure
 
 
@@ -236,10 +225,15 @@ def correlation_circle(model: Any, components: tuple[int, int] = (1, 2)) -> Figu
     found, pair, figure, axes = _plane(model, components)
     axes.add_patch(Circle((0, 0), 1, fill=False, color=style.MUTED, linewidth=0.6))
     responses = _responses(model, len(found.y_correlations))
-    _variables(axes, found.x_correlations[:, pair], _predictors(model), 0, "Predictors", 1)
-    _variables(axes, found.y_correlations[:, pair], responses, 1, "Responses", 1)
+    x_points, y_points = found.x_correlations[:, pair], found.y_correlations[:, pair]
+    names = _variables(axes, x_points, _predictors(model), 0, "Predictors")
+    names += _variables(axes, y_points, responses, 1, "Responses")
     axes.margins(0.14)
     _legend(figure, axes)
+    rim = np.exp(1j * np.linspace(0, 2 * np.pi, 120))
+    place_names(
+        axes, names, np.vstack([x_points, y_points, np.c_[rim.real, rim.imag]]), _rays(names)
+    )
     return figure
 
 
