@@ -54,7 +54,7 @@ def to_numbers(
 ) -> pd.DataFrame:
     """The named columns as floats, indexed by the labels, or else by the rows' numbers.
 
-    `attrs["notes"]` says what was assumed, and `attrs["dropped"]` counts the rows left out.
+    `attrs["notes"]` says what was assumed, and which rows were left out.
     """
     notes = list(sheet.notes)
     mark = _mark(sheet, names, decimal, notes)
@@ -75,7 +75,7 @@ def to_numbers(
         numbers = listed(np.array(sheet.rows)[dropped])
         notes.append(f"Dropped {dropped.sum()} of {len(index)} rows for missing values: {numbers}.")
     frame = pd.DataFrame(values, index=index, columns=list(names))[~dropped]
-    frame.attrs.update(notes=notes, dropped=int(dropped.sum()))
+    frame.attrs["notes"] = notes
     return frame
 
 
@@ -97,8 +97,9 @@ def _mark(sheet: Sheet, names: Sequence[str], decimal: str | None, notes: list[s
 def _ambiguous(sheet: Sheet, name: str, row: int) -> InputError:
     cell = sheet.columns[name][row]
     return InputError(
-        f"{sheet.place(name, row)}: {quoted(cell)} is {numerals.plain(cell, '.')} with "
-        f"decimal=point and {numerals.plain(cell, ',')} with decimal=comma; give one of them"
+        f"{sheet.place(name, row)}: {quoted(cell)} is {numerals.plain(cell, '.')} with a "
+        f"decimal point and {numerals.plain(cell, ',')} with a decimal comma; save the file with "
+        "decimal points and no grouped thousands (or give decimal=point or decimal=comma)"
     )
 
 
@@ -145,20 +146,20 @@ def _value(sheet: Sheet, name: str, row: int, mark: str) -> float:
 def _fault(sheet: Sheet, name: str, row: int, mark: str) -> str:
     cells, number = sheet.columns[name], sheet.rows[row]
     if numerals.plain(cells[row], mark) or cells[row].lower().lstrip("+-") in ("inf", "infinity"):
-        return f"is not finite; correct it, or leave the row out with skip={number}"
+        return f"is not finite; correct it (or leave the row out with skip={number})"
     if is_number(cells[row]):
-        return f"is not a number with a decimal {_MARK_NAMES[mark]}; correct it, or see decimal="
+        return f"is not a number with a decimal {_MARK_NAMES[mark]}; correct it (or see decimal=)"
     if row == 0 and len(cells) > 1 and not any(is_number(c[0]) for c in sheet.columns.values()):
         return (
-            f"is not a number; give skip={number} if the row holds units, or header={number} "
-            "if it holds the column names"
+            "is not a number; keep one row of column names and no row of units "
+            f"(or give skip={number} if the row holds units, header={number} if it holds the names)"
         )
     if 2 * sum(map(is_number, cells)) < len(cells):
         return (
-            "is not a number, like most of its column; write plain numbers (categories as 0 and "
-            "1), or set the column aside with exclude= or label="
+            "is not a number, like most of its column; write plain numbers, and categories as 0 "
+            "and 1 (or set the column aside with exclude= or label=)"
         )
-    return f"is not a number; correct it, or leave the row out with skip={number}"
+    return f"is not a number; correct it (or leave the row out with skip={number})"
 
 
 def _check_for_totals(sheet: Sheet) -> None:
@@ -166,20 +167,20 @@ def _check_for_totals(sheet: Sheet) -> None:
     if _SUMMARY.fullmatch(cells[-1]) and cells.count(cells[-1]) == 1:
         raise InputError(
             f"{sheet.place(name, -1)}: {quoted(cells[-1])} looks like a summary of the other "
-            f"rows; leave it out with skip={sheet.rows[-1]}, or rename it"
+            f"rows; delete or rename it (or leave it out with skip={sheet.rows[-1]})"
         )
 
 
 def _check_gaps(sheet: Sheet, names: Sequence[str], gaps: Bools, drop_missing: bool) -> None:
     for name, column in zip(names, gaps.T, strict=True):
         if column.all():
-            raise InputError(f"{sheet.source}: the column {name!r} has no values; see exclude=")
+            raise InputError(f"{sheet.source}: the column {name!r} has no values (see exclude=)")
     incomplete = int(gaps.any(axis=1).sum())
     if incomplete == len(gaps):
-        raise InputError(f"{sheet.source}: every row has a missing value; see exclude=")
+        raise InputError(f"{sheet.source}: every row has a missing value (see exclude=)")
     if not drop_missing:
         row, position = np.argwhere(gaps)[0]
         raise InputError(
-            f"{sheet.place(names[position], row)}: the value is missing; missing=drop leaves "
-            f"out the incomplete rows ({incomplete} of {len(gaps)})"
+            f"{sheet.place(names[position], row)}: the value is missing; fill in or delete the "
+            f"incomplete rows, {incomplete} of {len(gaps)} (missing=drop leaves them out)"
         )

@@ -5,13 +5,21 @@ from collections.abc import Sequence
 from simstudy.errors import InputError, unknown
 from simstudy.files.rows import tidy
 
+# Not Unicode's NFKC, which would also take x² for x2.
+_HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
 
 def matches(names: Sequence[str], typed: str) -> list[str]:
-    """The name as typed if there is one, or else those that differ only in letter case."""
+    """The name as typed if there is one, or else those that differ only in case or width."""
     typed = tidy(typed)
     if typed in names:
         return [typed]
-    return [name for name in names if tidy(name).casefold() == typed.casefold()]
+    return [name for name in names if _folded(name) == _folded(typed)]
+
+
+def _folded(name: str) -> str:
+    """East Asian keyboards type brackets and digits at full width, without a space before."""
+    return tidy(name).translate(_HALF_WIDTH).casefold().replace(" (", "(")
 
 
 def find_name(names: Sequence[str], typed: str, kind: str = "column") -> str:

@@ -73,9 +73,9 @@ def _find_header(
     numbers = sum(map(is_number, head.cells))
     if numbers and all(is_number(cell) or is_missing(cell) for cell in head.cells):
         raise InputError(
-            f"{source}, row {head.number}: expected column names, but found only numbers. Give "
-            f"header={head.number} if they are names, header=none to call the columns x1, x2, ..., "
-            "or delimiter= if the rows were split wrongly"
+            f"{source}, row {head.number}: expected column names, but found only numbers; add a "
+            f"row of names (or give header={head.number} if these are the names, header=none to "
+            "call the columns x1, x2, ..., or delimiter= if the rows were split wrongly)"
         )
     if position:
         notes.append(
@@ -133,15 +133,15 @@ def _columns(head: Row, body: list[Row], source: str) -> dict[str, tuple[str, ..
             row, cell = next(pair for pair in zip(body, column, strict=True) if pair[1])
             raise InputError(
                 f"{source}, row {row.number}, column {position}: {quoted(cell)} has no column "
-                f"name above it in row {head.number}. Name the column, quote any cell that holds "
-                "the delimiter, or give header= or delimiter="
+                f"name above it in row {head.number}. Name the column, or quote any cell that "
+                "holds the delimiter (or give header= or delimiter=)"
             )
     for name, count in Counter(name for name, _ in columns).items():
         if count > 1:
             places = listed(place for place, each in enumerate(names, 1) if each == name)
             raise InputError(
                 f"{source}, row {head.number}: columns {places} are all called {name!r}; rename "
-                "them, or give header= if the names are in another row"
+                "them (or give header= if the names are in another row)"
             )
     return dict(columns)
 

@@ -72,7 +72,8 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
         ) from error
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
-        raise InputError(f"{source} is not a text file")
+        line = text.partition("\0")[0].count("\n") + 1
+        raise InputError(f"{source} is not a text file: line {line} has a zero byte")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -84,9 +85,9 @@ def decode_data(content: bytes, source: str, encoding: str | None) -> tuple[str,
         with suppress(UnicodeError):
             # Only the bytes that are not UTF-8, as some files are pasted together from both.
             mended = content.decode("utf-8", "surrogateescape").translate(_WINDOWS).encode()
-            note = "Not UTF-8, so read as Windows-1252; if names look wrong, give encoding=."
+            note = "Not UTF-8, so read as Windows-1252 (if names look wrong, give encoding=)."
             return decode(mended, source), [note]
-        raise InputError(f"{error}, or name its code page, as in encoding=cp932") from error
+        raise InputError(f"{error} (or name its code page, as in encoding=cp932)") from error
 
 
 def _marked_encoding(content: bytes) -> str | None:

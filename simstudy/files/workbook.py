@@ -39,7 +39,7 @@ def split_workbook(content: bytes, source: str, sheet: str | None) -> tuple[list
             f"{source} is not an .xlsx workbook, or is damaged; save it again as .xlsx or CSV"
         ) from error
     assumed = sheet is None and len(pages) > 1
-    return rows, [f"Read the sheet {title!r}; sheet= chooses another."] * assumed
+    return rows, [f"Read the sheet {title!r} (sheet= chooses another)."] * assumed
 
 
 def _check_unpacked_size(content: bytes, source: str) -> None:
@@ -63,7 +63,7 @@ def _choose(pages: dict[str, Any], source: str, sheet: str | None) -> str:
     if len(with_data) > 1:
         raise InputError(
             f"{source} has numbers on the sheets {listed(map(repr, with_data))}; "
-            "choose one with sheet="
+            "save one on its own (or choose one with sheet=)"
         )
     return (with_data or visible)[0]
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from simstudy.errors import InputError
 from simstudy.files import workbook
-from simstudy.files.columns import to_numbers
-from simstudy.files.datafile import find_column, read_data, read_text_table
+from simstudy.files.columns import find_label, to_numbers
+from simstudy.files.datafile import read_data, read_text_table
 from simstudy.files.sheet import read_sheet
 
 NAMES = ["x", "größe", "y"]
@@ -41,6 +41,14 @@ def book(tmp_path):
         return tmp_path / "data.xlsx"
 
     return save
+
+
+def with_keys(path, decimal=None, **layout):
+    """As `simstudy fit` reads."""
+    sheet = read_sheet(path, **layout)
+    label = find_label(sheet, list(sheet.columns))
+    names = [name for name in sheet.columns if name != label]
+    return to_numbers(sheet, names, label=label, decimal=decimal)
 
 
 def check(frame, note):
@@ -88,7 +96,8 @@ SAME = {
 
 @pytest.mark.parametrize(("text", "note"), SAME.values(), ids=SAME)
 def test_the_same_table_saved_in_other_ways(saved, text, note):
-    check(read_data(saved(text)), note)
+    check(frame := read_data(saved(text)), note)
+    assert "=" not in "".join(frame.attrs["notes"])
 
 
 def test_code_pages(saved):
@@ -96,9 +105,9 @@ def test_code_pages(saved):
     pasted = saved(PLAIN)
     pasted.write_bytes(b"Temp. in \xb0C\n" + pasted.read_bytes())
     check(read_data(pasted), "Temp. in °C")
-    check(read_data(saved(PLAIN, "cp850"), encoding="cp850"), "")
+    check(with_keys(saved(PLAIN, "cp850"), encoding="cp850"), "")
     with pytest.raises(InputError, match=r"line 1.*encoding="):
-        read_data(saved("高さ、幅,y\n1,2\n", "cp932"))
+        with_keys(saved("高さ、幅,y\n1,2\n", "cp932"))
 
 
 @given(
@@ -118,13 +127,13 @@ REFUSED = {
     "nor percentages": ("x,y\n1%,2\n2%,3\n", "row 2, column 'x'"),
     "categories": ("id,sex,y\na,F,2\nb,M,3\n", "row 2, column 'sex'.*exclude="),
     "a row of units": ("x,y\nkg,cm\n1,2\n3,4\n", "row 2.*skip=2"),
-    "missing": ("x,y\n1,2\n\n3,NA\n5,\n", r"row 4, column 'y'.*missing=drop.*\(2 of 3\)"),
+    "missing": ("x,y\n1,2\n\n3,NA\n5,\n", r"row 4, column 'y'.*2 of 3.*missing=drop"),
     "infinite": ("x,y\n1,2\n3,-Inf\n", "row 3, column 'y'.*not finite"),
     "too large": ("x,y\n1,2\n3,1e999\n", "row 3, column 'y'.*not finite"),
     "Python's digits": ("x,y\n1,2\n3,1_000\n", "row 3, column 'y'"),
     "Excel's errors": ("x,y\n1,2\n#DIV/0!,3\n", "row 3, column 'x'"),
-    "comma or thousand": ("x\ty\n1,234\t2\n", "row 2, column 'x'.*1234 with decimal=point"),
-    "point or thousand": ("x;y\n1.234;2\n", "row 2, column 'x'.*1234 with decimal=comma"),
+    "comma or thousand": ("x\ty\n1,234\t2\n", "row 2, column 'x'.*1234 with a decimal point"),
+    "point or thousand": ("x;y\n1.234;2\n", "row 2, column 'x'.*1234 with a decimal comma"),
     "a slip": ("x\ty\n1.23\t2\n1,234\t3\n", "row 3, column 'x'.*decimal="),
     "both marks": ("x;y\n1,5;2,5\n3.5;4\n", "row 3, column 'x'.*decimal comma"),
     "an extra cell": ("x,y\n1,2\n3,4,5\n6,7\n", "row 3, column 3: '5' has no column name"),
@@ -142,13 +151,16 @@ REFUSED = {
 @pytest.mark.parametrize(("text", "message"), REFUSED.values(), ids=REFUSED)
 def test_refusals_name_the_place_and_the_way_out(saved, text, message):
     with pytest.raises(InputError, match=message):
-        read_data(saved(text))
+        with_keys(path := saved(text))
+    with pytest.raises(InputError) as for_commands_without_keys:
+        read_data(path)
+    assert "=" not in str(for_commands_without_keys.value)
 
 
 def test_options_settle_what_is_ambiguous(saved):
     path = saved("x\ty\n1,234\t2\n")
-    assert read_data(path, decimal="comma").iloc[0, 0] == 1.234
-    assert read_data(path, decimal=".").iloc[0, 0] == 1234
+    assert with_keys(path, decimal="comma").iloc[0, 0] == 1.234
+    assert with_keys(path, decimal=".").iloc[0, 0] == 1234
     path = saved("900~902\n1~2\n3~4\n")
     assert read_sheet(path, delimiter="~", header=1, skip=[2]).columns == {
         "900": ("3",),
@@ -171,7 +183,7 @@ def test_rows_are_dropped_on_request_and_only_for_the_columns_in_use(saved):
     sheet = read_sheet(saved("x,y,z\n1,2,\n3,NA,1\n5,6,oops\n"))
     frame = to_numbers(sheet, ["x", "y"], drop_missing=True)
     assert list(frame.index) == [2, 4]
-    assert frame.attrs == {"dropped": 1, "notes": ["Dropped 1 of 3 rows for missing values: 3."]}
+    assert frame.attrs == {"notes": ["Dropped 1 of 3 rows for missing values: 3."]}
 
 
 def test_workbooks(book):
@@ -179,10 +191,10 @@ def test_workbooks(book):
     check(read_data(book(data=[["Title"], [], NAMES, *typed])), "as a title")
     check(read_data(book(about=[["Read me"]], data=[NAMES, *VALUES])), "sheet 'data'")
     path = book(old=[NAMES, VALUES[0]], New=[NAMES, *VALUES])
-    with pytest.raises(InputError, match="'old', 'New'; choose one with sheet="):
-        read_data(path)
-    check(read_data(path, sheet="new"), "")
-    check(read_data(path, sheet="2"), "")
+    with pytest.raises(InputError, match=r"'old', 'New'.*choose one with sheet="):
+        with_keys(path)
+    check(with_keys(path, sheet="new"), "")
+    check(with_keys(path, sheet="2"), "")
 
 
 def test_a_workbook_shows_some_digits_and_stores_all(book):
@@ -213,5 +225,5 @@ def test_text_tables_with_mostly_empty_columns(saved, title, delimiter, decimal)
     text = "\n".join(lines).replace("|", delimiter).replace("@", decimal)
     frame = read_text_table(saved(text))
     assert list(frame.index) == [3, 5, 6]
-    assert frame[find_column(frame, "PRINTED")].tolist() == ["1.50", "-0.20", "2.0"]
+    assert frame["printed"].tolist() == ["1.50", "-0.20", "2.0"]
     assert frame.loc[6].tolist() == ["60", "mpcr", "", "2.0", "2.5", "a, b; c"]

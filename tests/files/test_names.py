@@ -11,6 +11,7 @@ NAMES = ["Größe (cm)", "weight, kg", "a", "b", "a:b", "c", "T", "t"]
     [
         ("GRÖSSE (CM)", ["Größe (cm)"]),
         ("Gro\u0308ße  (cm)", ["Größe (cm)"]),
+        ("Größe（cm）", ["Größe (cm)"]),
         ("weight, kg,a", ["weight, kg", "a"]),
         ("c, a,c,", ["c", "a"]),
         ("a:b", ["a:b"]),
