@@ -51,6 +51,12 @@ def test_wheat_takes_the_first_24_of_50_rows_and_protein_anywhere():
     assert wheat.figures(moved) == pytest.approx(wheat.figures(data[:24]))
 
 
+def test_numbered_reflectances_may_stand_in_any_order():
+    data = like_wheat(columns=["L1", "L2", "L3", "L4", "L5", "L6", "protein"])
+    moved = data[["L3", "protein", "L1", "L2", "L6", "L4", "L5"]]
+    assert wheat.figures(moved) == pytest.approx(wheat.figures(data))
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [

@@ -1,5 +1,7 @@
 """Kim (2003), section 4: least squares, PCR and PLS on Fearn's (1983) wheat data."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -35,7 +37,14 @@ def _calibration_set(data: pd.DataFrame | None) -> tuple[Floats, Floats]:
         if not np.ptp(column):
             raise InputError(f"column {name!r} is constant, so these are not the wheat data")
     values = autoscaled(values)
-    return values[:, ~protein], values[:, protein].ravel()
+    return values[:, ~protein][:, _order(data.columns[~protein])], values[:, protein].ravel()
+
+
+def _order(names: pd.Index) -> list[int]:
+    """Reflectances that are numbered 1 to 6 may stand in any order; others count as they stand."""
+    digits = [re.sub(r"\D", "", str(name)) for name in names]
+    wanted = [str(number) for number in range(1, _WAVELENGTHS + 1)]
+    return [*map(digits.index, wanted)] if sorted(digits) == wanted else [*range(_WAVELENGTHS)]
 
 
 def figures(data: pd.DataFrame | None) -> Figures:
