@@ -58,13 +58,18 @@ class _Search(Regressor):
         """The arguments that only this search takes."""
         return {}
 
-    def _seconds(self, n: int, p: int) -> float:
-        return float(_core().search_cost(self._method, n, p, self.max_columns))
+    def forecast_seconds(self, n: int, p: int) -> float:
+        """Roughly how long a fit to n rows and p columns takes on one core."""
+        bound = optional_count("max_columns", self.max_columns)
+        return float(_core().search_cost(self._costed_as(), n, p, bound))
+
+    def _costed_as(self) -> str:
+        return self._method
 
     def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
         bound, options = optional_count("max_columns", self.max_columns), self._options()
         # Whoever follows the progress can see for themselves.
-        if progress is None and (seconds := self._seconds(*X.shape)) > _LONG_SEARCH:
+        if progress is None and (seconds := self.forecast_seconds(*X.shape)) > _LONG_SEARCH:
             warn(f"this search may take {seconds / 60:,.0f} minutes; max_columns bounds it")
         factor = standardizer(X, centre=False, scale=self.scale).factor
         found = getattr(_core(), self._method)(
@@ -106,9 +111,8 @@ class MPCR(_Search):
     def _options(self) -> dict[str, Any]:
         return {"selection": one_of("selection", self.selection, ["mcv", "cv"])}
 
-    def _seconds(self, n: int, p: int) -> float:
-        method = "mpcr_cv" if self.selection == "cv" else "mpcr"
-        return float(_core().search_cost(method, n, p, self.max_columns))
+    def _costed_as(self) -> str:
+        return "mpcr_cv" if self.selection == "cv" else "mpcr"
 
 
 @dataclass(eq=False, repr=False)
@@ -159,8 +163,8 @@ class MGPCR(_Search):
         groups = _groups(self, self.groups)
         return {"groups": groups, "ranks": _ranks("ranks", self.ranks, groups)}
 
-    def _seconds(self, n: int, p: int) -> float:
-        return super()._seconds(n, p) if self.groups is None else 0
+    def forecast_seconds(self, n: int, p: int) -> float:
+        return super().forecast_seconds(n, p) if self.groups is None else 0
 
 
 class _GroupComponents(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

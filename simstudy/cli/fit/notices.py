@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from simstudy.estimators import MPCR
+from sklearn.base import clone
+
 from simstudy.report.numbers import counted
 
 _LONG = 60  # seconds
@@ -13,17 +14,12 @@ def long_search_notice(method: str, estimator: Any, n: int, p: int, fits: int) -
     """What to say before `fits` searches, if they will take long."""
     if not _searches(estimator):
         return None
-    from simstudy.core.gpca import search_cost  # imports numba
-
-    search: Any = method.removesuffix("_optional")
-    if isinstance(estimator, MPCR):
-        search = "mpcr_cv" if estimator.selection == "cv" else "mpcr"
     bound = estimator.max_columns
     if bound is not None and (type(bound) is not int or bound < 1):
-        return None  # the estimator refuses it
+        return None  # the fit refuses it, with the method's name
 
     def seconds(columns: int | None) -> float:
-        return fits * search_cost(search, n, p, columns)
+        return float(fits * clone(estimator).set_params(max_columns=columns).forecast_seconds(n, p))
 
     if seconds(bound) <= _LONG:
         return None

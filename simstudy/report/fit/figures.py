@@ -1,7 +1,6 @@
 """The figures that `simstudy fit` writes for one fitted model."""
 
 from collections.abc import Iterator
-from types import SimpleNamespace
 
 from matplotlib.figure import Figure
 
@@ -26,11 +25,8 @@ def _figures(data: Data, fit: Fit) -> Iterator[tuple[str, Figure]]:
     model, Y = fit.model, data.Y[fit.responses]
     yield "fitted", model_plots.fitted_against_observed(model, data.X, Y)
     if fit.validated is not None:
-        # To the plot, the folds' models together are one model that predicts these rows.
-        folds = SimpleNamespace(**vars(model), predict=lambda X: fit.validated)
-        figure = model_plots.fitted_against_observed(folds, data.X, Y)
-        figure.axes[0].set_ylabel("Predicted without the row's fold")
-        yield "validated", figure
+        label = "Predicted without the row's fold"
+        yield "validated", model_plots.against_observed(model, fit.validated, Y, label)
     if hasattr(model, "coef_"):
         yield "coefficients", model_plots.coefficients(model)
     if hasattr(model, "rmsep_"):

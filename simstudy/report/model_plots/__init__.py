@@ -253,8 +253,12 @@ def coefficients(model: Any) -> Figure:
 
 def fitted_against_observed(model: Any, X: Any, y: Any) -> Figure:
     """The model's predictions for X against y, with the line of equality."""
-    fitted = np.asarray(_attribute(model, "predict", "a regressor")(X), float)
-    observed = np.asarray(y, float)
+    return against_observed(model, _attribute(model, "predict", "a regressor")(X), y, "Fitted")
+
+
+def against_observed(model: Any, predictions: Any, y: Any, label: str) -> Figure:
+    """Any predictions of the model's responses against y."""
+    fitted, observed = np.asarray(predictions, float), np.asarray(y, float)
     if len(observed) != len(fitted) or observed.size != fitted.size:
         raise InputError(f"y has shape {observed.shape}, but the predictions have {fitted.shape}")
     fitted, observed = fitted.reshape(len(fitted), -1), observed.reshape(len(fitted), -1)
@@ -264,5 +268,5 @@ def fitted_against_observed(model: Any, X: Any, y: Any) -> Figure:
         axes.plot(ends, ends, color=style.MUTED, linewidth=0.8)
         axes.plot(seen, predicted, "o", color=style.colour(0), markersize=3.5, alpha=0.8)
         axes.set(xlabel="Observed", aspect="equal")
-    panels[0].set_ylabel("Fitted")
+    panels[0].set_ylabel(label)
     return figure
