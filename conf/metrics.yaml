@@ -70,7 +70,7 @@ cv_mse:
   summary: Mean squared error of R2 about the mean test error
 
 relative_pmse:
-  use: simstudy.study.metrics.prediction:relative_pmse
+  use: simstudy.study.metrics.multivariate:relative_pmse
   label: Relative PMSE
   summary: PMSE of several responses, in per cent of that of least squares
   digits: 2

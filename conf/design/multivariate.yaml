@@ -4,6 +4,7 @@ design:
   summary: k uniform predictors and p correlated responses
   parameters: {k: k, kappa: \kappa, delta: \delta, rho_y: \rho_y, rho_x: \rho_x, n: n, p: p,
                fixed_x: ""}
+  kernels: mgr
   records: [relative_pmse, repetitions]
 replicates: 10000
 methods: [mgr_cp, mgr_mcp, mgr_single, mgr_double]

@@ -38,7 +38,7 @@ def load_design(value: Any, resolver: Resolver) -> tuple[Design, dict[str, Any]]
     code, conf = resolver.resolve(found[0], "design", catalog.designs())
     loaded = code.load()
     parameters = _fields(loaded, conf["parameters"]) if conf else _arguments(loaded)
-    return Design(name_of(found[0]), code, parameters), conf
+    return Design(name_of(found[0]), code, parameters, conf.get("kernels", "")), conf
 
 
 def _fields(sampler: Any, symbols: Mapping[str, str]) -> dict[str, Parameter]:

@@ -65,6 +65,7 @@ class Design:
     name: str
     code: Code
     parameters: dict[str, Parameter]
+    kernels: str = ""  # the package of core that it needs compiled
 
     def changed(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The values that are not their parameter's default."""

@@ -3,6 +3,17 @@
 As in the paper, k counts the predictors and p the responses.
 """
 
-from simstudy.core.mgr.regression import RULES, Decomposition, RidgeFit, fit, warm_up
+import numpy as np
 
-__all__ = ["RULES", "Decomposition", "RidgeFit", "fit", "warm_up"]
+from simstudy.core.mgr.regression import RULES, Decomposition, RidgeFit, fit
+from simstudy.core.mgr.simulation import add_loss, draw_responses
+
+__all__ = ["RULES", "Decomposition", "RidgeFit", "add_loss", "draw_responses", "fit", "warm_up"]
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache."""
+    rng, Y, one = np.random.default_rng(0), np.empty((10, 1, 1)), np.ones((1, 1))
+    draw_responses(rng, 0, np.zeros((10, 1)), one, Y)
+    fit(rng.normal(size=(10, 2)), Y[:, 0])
+    add_loss(np.eye(2), one, one, Y[:1], one, np.zeros(1))

@@ -4,20 +4,10 @@ import numpy as np
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.jit import helper, kernel
+from simstudy.core.mgr.products import add_product
 
 _EXACT_FIT = 1e-28  # a response's residual, relative to its sum of squares, counts as at least this
 _NEGLIGIBLE = 1e-100  # weights fall doubly exponentially, and subnormal numbers are slow
-
-
-@helper
-def project_out(u: Floats, Y: Floats, z: Floats) -> None:
-    """z = u'Y, then Y -= uz. u is (n,), Y is (n, width) and z is (width,), zero on entry."""
-    for row in range(len(u)):
-        for lane in range(len(z)):
-            z[lane] += u[row] * Y[row, lane]
-    for row in range(len(u)):
-        for lane in range(len(z)):
-            Y[row, lane] -= u[row] * z[lane]
 
 
 @helper
@@ -46,19 +36,27 @@ def whiten(S: Floats, Z: Floats, floor: Floats, t: Floats) -> None:
 def decompose(basis: Floats, Y: Floats, Z: Floats, t: Floats) -> None:
     """Fill Z = basis·Y and t_i = z_i' (R'R)⁻¹ z_i, where R is what the basis leaves of Y.
 
-    `basis` is (k, n) with orthonormal rows, and Y (n, p, sets) is overwritten by R.
+    `basis` is (k, n) with orthonormal rows, and Y is (n, p, sets).
     Z (k, p, sets) and t (k, sets) are zero on entry.
     """
     n, p, sets = Y.shape
-    k = len(basis)
-    for i in range(k):
-        project_out(basis[i], Y.reshape(n, p * sets), Z[i].reshape(p * sets))
+    k, width = len(basis), p * sets
+    add_product(basis, Y.reshape(n, width), Z.reshape(k, width))
     S, floor, spare = np.zeros((p, p, sets)), np.zeros((p, sets)), np.empty((k, p, sets))
-    for a in range(p):
-        for b in range(a + 1):
-            for row in range(n):
+    R, negated = np.empty((p, sets)), np.empty((1, k))
+    for row in range(n):
+        for i in range(k):
+            negated[0, i] = -basis[i, row]
+        source, target = Y[row].reshape(width), R.reshape(width)
+        for lane in range(width):
+            target[lane] = source[lane]
+        add_product(negated, Z.reshape(k, width), R.reshape(1, width))
+        for a in range(p):
+            for b in range(a + 1):
+                total, left, right = S[a, b], R[a], R[b]
                 for s in range(sets):
-                    S[a, b, s] += Y[row, a, s] * Y[row, b, s]
+                    total[s] += left[s] * right[s]
+    for a in range(p):
         for i in range(k):
             for s in range(sets):
                 spare[i, a, s] = Z[i, a, s]
@@ -99,16 +97,12 @@ def plug_in(t: Floats, p: float, steps: Ints, weights: Floats, terms: Floats) ->
 def shrink(to_coef: Floats, Z: Floats, weights: Floats, chosen: Ints, coef: Floats) -> None:
     """Add to_coef · diag(w) · Z to coef (columns, p, sets), with each set's chosen weights."""
     k, p, sets = Z.shape
-    shrunk = np.empty((p, sets))
-    w = np.empty(sets)
+    shrunk, w = np.empty((k, p, sets)), np.empty(sets)
     for i in range(k):
         for s in range(sets):
             w[s] = weights[chosen[s], i, s]
         for a in range(p):
+            source, target = Z[i, a], shrunk[i, a]
             for s in range(sets):
-                shrunk[a, s] = w[s] * Z[i, a, s]
-        source = shrunk.reshape(p * sets)
-        for column in range(len(to_coef)):
-            target, factor = coef[column].reshape(p * sets), to_coef[column, i]
-            for lane in range(p * sets):
-                target[lane] += factor * source[lane]
+                target[s] = w[s] * source[s]
+    add_product(to_coef, shrunk.reshape(k, p * sets), coef.reshape(len(coef), p * sets))

@@ -50,7 +50,7 @@ class Decomposition:
 
     def __init__(self, X: Floats, Y: Floats, *, intercept: bool = True, scale: bool = True) -> None:
         sets, n, self.p = Y.shape
-        basis, self.to_coef = _singular_vectors(X, intercept, scale)
+        basis, to_coef = _singular_vectors(X, intercept, scale)
         self.freedom = n - len(basis) - intercept
         if self.freedom < self.p:
             raise InputError(
@@ -60,9 +60,10 @@ class Decomposition:
         constant = np.full((int(intercept), n), n**-0.5)
         basis = np.concatenate([constant, basis])
         Z, t = np.zeros((len(basis), self.p, sets)), np.zeros((len(basis), sets))
-        kernels.decompose(basis, np.array(Y.transpose(1, 2, 0), float, order="C"), Z, t)
+        kernels.decompose(basis, np.ascontiguousarray(Y.transpose(1, 2, 0), float), Z, t)
         self.Z, self.t = Z[len(constant) :], t[len(constant) :] * self.freedom
         self.x_mean = X.mean(axis=0) * intercept
+        self._to_both = np.concatenate([to_coef, -self.x_mean[None] @ to_coef])  # and intercepts
         self.y_mean = Z[0] * n**-0.5 if intercept else np.zeros((self.p, sets))
 
     def _path(self, steps: Ints) -> tuple[Floats, Floats]:
@@ -108,10 +109,10 @@ class Decomposition:
 
     def coefficients(self, weights: Floats, chosen: Ints) -> tuple[Floats, Floats]:
         """The coefficients (sets, k, p) and intercepts (sets, p), in the units of X."""
-        to_coef = np.concatenate([self.to_coef, -self.x_mean[None] @ self.to_coef])
-        both = np.zeros((len(to_coef), *self.y_mean.shape))
-        kernels.shrink(to_coef, self.Z, weights, chosen, both)
-        return both[:-1].transpose(2, 0, 1), (both[-1] + self.y_mean).T
+        both = np.zeros((len(self._to_both), *self.y_mean.shape))
+        both[-1] = self.y_mean
+        kernels.shrink(self._to_both, self.Z, weights, chosen, both)
+        return both[:-1].transpose(2, 0, 1), both[-1].T
 
 
 def _walk(values: Floats, rule: str) -> Ints:
@@ -159,8 +160,3 @@ def fit(
     return RidgeFit(
         coef, y_mean - shared.x_mean @ coef, int(chosen_repetitions[0]), weights[chosen[0], :, 0]
     )
-
-
-def warm_up() -> None:
-    rng = np.random.default_rng(0)
-    fit(rng.normal(size=(10, 2)), rng.normal(size=(10, 2)))

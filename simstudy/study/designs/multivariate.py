@@ -46,11 +46,11 @@ _PI_2 = [
 
 
 def _covariance_root(size: int, rho: float, symmetric: bool) -> Floats:
-    """A matrix A with A'A = RΔR, where R = diag(√1 … √size) and Δ has entries ρ^|i−j|."""
+    """A matrix A with AA' = RΔR, where R = diag(√1 … √size) and Δ has entries ρ^|i−j|."""
     index = np.arange(1, size + 1)
     covariance = np.sqrt(np.outer(index, index)) * rho ** np.abs(np.subtract.outer(index, index))
     if not symmetric:
-        return np.asarray(np.linalg.cholesky(covariance).T, float)
+        return np.asarray(np.linalg.cholesky(covariance), float)
     values, vectors = np.linalg.eigh(covariance)
     root: Floats = vectors * np.sqrt(values) @ vectors.T
     return root
@@ -99,24 +99,23 @@ class Multivariate(Sampler):
         return beta
 
     @cached_property
-    def _roots(self) -> tuple[Floats, Floats, Floats]:
-        # W is uniform, so the root of Ψ matters: it is the symmetric one.
+    def roots(self) -> tuple[Floats, Floats, Floats]:
+        """Ψ^½, the Cholesky factor L of Σ, and L⁻¹. As W is uniform, the choice of Ψ^½ matters."""
         x_root = _covariance_root(self.k, self.rho_x, symmetric=True)
         y_root = _covariance_root(self.p, self.rho_y, symmetric=False)
         return x_root, y_root, np.asarray(np.linalg.inv(y_root), float)
 
     def draw(self, address: Address, replicates: range) -> Draws:
-        x_root, y_root, whitener = self._roots
+        from simstudy.core.mgr import draw_responses  # checking a cell needs no numba
+
+        x_root, y_root, whitener = self.roots
         block, offset = divmod(replicates.start, REPLICATES_PER_X)
         x_rng = address.generator(Stream.PREDICTORS, 0 if self.fixed_x else block)
         X = x_rng.uniform(-1, 1, (self.n, self.k)) @ x_root
-        normals = address.generator(Stream.DATA, block).standard_normal(
-            (offset + len(replicates), self.n, self.p)
-        )
-        Y = normals[offset:] @ y_root
-        Y += X @ self.beta
+        Y = np.empty((self.n, self.p, len(replicates)))
+        draw_responses(address.generator(Stream.DATA, block), offset, X @ self.beta, y_root, Y)
         return Draws(
             replicates,
-            data=(np.broadcast_to(X, (len(Y), *X.shape)), Y),
+            data=(np.broadcast_to(X, (len(replicates), *X.shape)), Y.transpose(2, 0, 1)),
             shared={"beta": self.beta, "whitener": whitener, "shared_x": X},
         )

@@ -23,7 +23,8 @@ def mgr(draws: Draws, repetitions: str | int, rule: str = "published") -> Fits:
     for shared in draws.scratch[__name__]:
         chosen_repetitions, weights, steps = shared.choose(repetitions, rule)
         parts.append((*shared.coefficients(weights, steps), chosen_repetitions))
-    coef, intercept, chosen = (np.concatenate(column) for column in zip(*parts, strict=True))
+    joined = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    coef, intercept, chosen = joined
     if np.ndim(draws.data[1][0]) == 1:
         coef, intercept = coef[..., 0], intercept[..., 0]
     return Fits({"coef": coef, "intercept": intercept, "repetitions": chosen})

@@ -51,25 +51,6 @@ def _sampled_excess_risk(fit: Fits, draw: Draws) -> float:
 
 
 @batched
-def relative_pmse(fits: Fits, draws: Draws) -> Floats:
-    """100·(np + tr{(Ŷ − XΞ)Σ⁻¹(Ŷ − XΞ)'}) / (p(n + k + 1)); least squares scores 100."""
-    X, beta, whitener = draws.fact("shared_x"), draws.fact("beta"), draws.fact("whitener")
-    n, (k, p) = len(X), beta.shape
-    if fits.has("coef"):
-        # With [1 X] = QR, the norm of [1 X]·B is that of R·B, which has k + 1 rows in place of n.
-        if __name__ not in draws.scratch:
-            draws.scratch[__name__] = np.linalg.qr(np.column_stack([np.ones(n), X]), mode="r")
-        error = np.empty((len(draws), k + 1, p))
-        error[:, 0] = np.reshape(fits.output("intercept"), (-1, p))
-        np.subtract(fits.output("coef"), beta, out=error[:, 1:])
-        error = draws.scratch[__name__] @ error
-    else:
-        error = (fits.predict(X).reshape(n, p) - X @ beta)[None]
-    percent: Floats = 100 * (n * p + _row_sums((error @ whitener) ** 2)) / (p * (n + k + 1))
-    return percent
-
-
-@batched
 def optimism(fits: Fits, draws: Draws, estimate: str) -> Floats:
     """The test error minus the method's own estimate of it."""
     shortfall: Floats = pmse(fits, draws) - fits.output(estimate)

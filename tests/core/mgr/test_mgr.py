@@ -69,3 +69,23 @@ def test_too_few_rows_for_the_criteria():
     with pytest.raises(InputError, match="n − k − p − 2 > 0"):
         mgr.fit(X, Y)
     assert mgr.fit(X, Y, repetitions=2).repetitions == 2
+
+
+@given(seed=st.integers(0, 2**32), p=st.integers(1, 9), skip=st.integers(0, 3))
+def test_responses_are_numpys_normals(seed, p, skip):
+    mean, root = np.split(np.random.default_rng(seed).normal(size=(20 + p, p)), [20])
+    Y = np.empty((20, p, 11))
+    mgr.draw_responses(np.random.default_rng(seed), skip, mean, root, Y)
+    normals = np.random.default_rng(seed).standard_normal((skip + 11, 20, p))[skip:]
+    assert_allclose(Y.transpose(2, 0, 1), mean + normals @ root.T, atol=1e-12)
+
+
+@given(seed=st.integers(0, 2**32), k=st.integers(1, 12), p=st.integers(1, 9))
+def test_the_loss_matches_plain_numpy(seed, k, p):
+    normal = np.random.default_rng(seed).normal
+    shapes = [(20, k), (k, p), (p, p), (k, p, 11), (p, 11)]
+    X, beta, whitener, coef, intercept = (normal(size=shape) for shape in shapes)
+    design, loss = np.column_stack([np.ones(20), X]), np.zeros(11)
+    mgr.add_loss(design.T @ design, beta, whitener, coef, intercept, loss)
+    errors = [X @ (coef[..., s] - beta) + intercept[:, s] for s in range(11)]
+    assert_allclose(loss, [np.sum((error @ whitener.T) ** 2) for error in errors], rtol=1e-10)

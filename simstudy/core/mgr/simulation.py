@@ -1,0 +1,56 @@
+"""Drawing responses and scoring fits, with the data sets on the last axis as in the kernels."""
+
+import numpy as np
+
+from simstudy.core.arrays import Floats
+from simstudy.core.jit import kernel
+from simstudy.core.mgr.products import add_product
+
+
+@kernel
+def draw_responses(
+    rng: np.random.Generator, skip: int, mean: Floats, root: Floats, Y: Floats
+) -> None:
+    """Fill Y (n, p, sets) with mean + N·root', after passing over `skip` sets.
+
+    N is exactly what `rng.standard_normal((sets, n, p))` gives; numba draws it in a third the time.
+    """
+    n, p, sets = Y.shape
+    for _ in range(skip * n * p):
+        rng.standard_normal()
+    entries = Y.reshape(n * p, sets)
+    for s in range(sets):
+        for entry in range(n * p):
+            entries[entry, s] = rng.standard_normal()
+    normals = np.empty((p, sets))
+    for row in range(n):
+        for a in range(p):
+            source, target, centre = Y[row, a], normals[a], mean[row, a]
+            for s in range(sets):
+                target[s] = source[s]
+                source[s] = centre
+        add_product(root, normals, Y[row])
+
+
+@kernel
+def add_loss(
+    gram: Floats, beta: Floats, whitener: Floats, coef: Floats, intercept: Floats, loss: Floats
+) -> None:
+    """loss += tr(E'·gram·E), where E = [intercept; coef − beta]·whitener'.
+
+    `coef` is (k, p, sets) and `intercept` (p, sets). `gram` is that of [1 X].
+    """
+    k, p, sets = coef.shape
+    E, gap, weighted = np.zeros((k + 1, p, sets)), np.empty((p, sets)), np.zeros((k + 1, p * sets))
+    add_product(whitener, intercept, E[0])
+    for i in range(k):
+        for a in range(p):
+            source, target, truth = coef[i, a], gap[a], beta[i, a]
+            for s in range(sets):
+                target[s] = source[s] - truth
+        add_product(whitener, gap, E[i + 1])
+    add_product(gram, E.reshape(k + 1, p * sets), weighted)
+    left, right = E.reshape((k + 1) * p, sets), weighted.reshape((k + 1) * p, sets)
+    for entry in range(len(left)):
+        for s in range(sets):
+            loss[s] += left[entry, s] * right[entry, s]
