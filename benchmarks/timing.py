@@ -9,13 +9,14 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Comparison:
-    """Median seconds of each side. `goal` is the speed-up aimed for: theirs / ours."""
+    """Median seconds of each side. The aim is theirs / ours ≥ `goal`, or ours / theirs ≤ `limit`."""
 
     work: str
     against: str
     ours: float
     theirs: float
     goal: float | None = None
+    limit: float | None = None
 
 
 @dataclass(frozen=True)
