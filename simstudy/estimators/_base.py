@@ -16,7 +16,14 @@ from simstudy.core.arrays import Floats
 from simstudy.core.classics.spectrum import Spectrum, ratio
 from simstudy.core.classics.validation import Progress
 from simstudy.errors import InputError
-from simstudy.estimators._checks import AS_NUMBERS, as_input_error, flag, one_of, require_finite
+from simstudy.estimators._checks import (
+    AS_NUMBERS,
+    as_input_error,
+    flag,
+    one_of,
+    require_finite,
+    require_moderate,
+)
 
 
 def checked_rows(estimator: Any, X: Any, reset: bool = False) -> Floats:
@@ -80,6 +87,8 @@ class Regressor(RegressorMixin, BaseEstimator):
             require_finite(Y, y, "y", remedy)
         if complete.sum() < 2:
             raise InputError(f"a fit needs two complete rows, but has {complete.sum()} sample(s)")
+        require_moderate(rows[complete], "X")
+        require_moderate(Y[complete], "y")
         self.n_dropped_ = int((~complete).sum())
         self.response_names_ = _response_names(y, Y.shape[1])
         return rows[complete], Y[complete]

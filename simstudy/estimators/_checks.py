@@ -15,6 +15,7 @@ from simstudy.errors import InputError, unknown
 
 # Finiteness is checked here, where the row and the column can be named.
 AS_NUMBERS = {"dtype": np.float64, "ensure_all_finite": False}
+_EXTREME = 1e50  # PLS forms sixth powers of the data, which must neither overflow nor vanish
 
 
 @contextmanager
@@ -44,6 +45,15 @@ def require_finite(values: Floats, given: Any, name: str, remedy: str = "") -> N
         place = f"row {row}, column {column} (counting from 0)"
     more = f", and {len(bad) - 1} more cells are not finite" if len(bad) > 1 else ""
     raise InputError(f"{name} has {kind} in {place}{more}{remedy}")
+
+
+def require_moderate(values: Floats, name: str) -> None:
+    largest = np.abs(values).max()
+    if largest and not 1 / _EXTREME <= largest <= _EXTREME:
+        raise InputError(
+            f"the largest value in {name} has size {largest:.3g}; choose units that bring it "
+            f"between {1 / _EXTREME:g} and {_EXTREME:g}"
+        )
 
 
 def _is_whole(value: Any) -> bool:

@@ -144,6 +144,17 @@ def test_units_and_origin(model, x_unit, y_unit, shift):
         close(second.coef_ * x_unit / y_unit, first.coef_, 1e-6)
 
 
+@each([kind() for kind in REGRESSORS])
+def test_extreme_units_work_or_are_refused(model):
+    X, y = draw(2)
+    for unit in (1e48, 1e-48):
+        close(fit(model, X * unit, y * unit).predict(X * unit) / unit, fit(model, X, y).predict(X))
+    with pytest.raises(InputError, match=r"largest value in X.*choose units"):
+        fit(model, X * 1e200, y)
+    with pytest.raises(InputError, match=r"largest value in y.*choose units"):
+        fit(model, X, y * 1e-200)
+
+
 @each(LINEAR)
 def test_scaled_fits_report_in_the_units_of_the_data(model):
     X, y = draw(0, p=2)
