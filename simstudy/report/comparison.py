@@ -1,21 +1,19 @@
 """Tables of ours beside the published figures, and the count of those that agree."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT, Findings
 from simstudy.report import numbers
 from simstudy.report.layouts import example, paired, winners
-from simstudy.report.layouts.estimates import estimate_cell
+from simstudy.report.layouts.estimates import estimate_cell, legend
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing, method_field, pair_field
-from simstudy.report.table import Cell, Table
-from simstudy.report.view import Record, View, distinct, table_name
+from simstudy.report.table import Cell, Table, sentence
+from simstudy.report.view import Record, View, table_name
 
 KINDS = {"summary": "means", "tests": "differences", "averages": "averages", "winners": "winners"}
-RULE = (
-    "z is ours minus the published figure, over the standard error of that difference; "
-    f"a figure agrees if |z| is at most {Z_LIMIT:g}."
-)
+RULE = f"z is ours minus published, in standard errors of that gap; |z| over {Z_LIMIT:g} differs."
 _WORKED_RULE = "A figure agrees if ours, rounded to the digits printed, is the published one."
 _PRINTED_TEST = ["printed_p_value", "printed_ci_low", "printed_ci_high"]
 
@@ -34,26 +32,54 @@ def tally(view: View) -> list[str]:
     if not counts:
         return []
     kinds = {"summary": "figures"} if view.is_example else KINDS
-    parts = [
+    *others, last = (
         f"{counts[name][0]:,} of {counts[name][1]:,} {kind}"
         for name, kind in kinds.items()
         if name in counts
-    ]
-    sentences = [f"Agree with the paper: {', '.join(parts)}."]
-    if (expected := by_chance(view.findings)) is not None:
-        sentences += [f"Expected to differ by chance: {expected:.2g}.", RULE]
-    return sentences + [_WORKED_RULE] * view.is_example
+    )
+    agreeing = " and ".join(filter(None, [", ".join(others), last])) + " agree with the paper"
+    if (expected := by_chance(view.findings)) is None:
+        return [f"{agreeing}.", *[_WORKED_RULE] * view.is_example]
+    return [f"{agreeing}; {chance(expected)}.", RULE]
 
 
-def tables(view: View, *, p_values: bool = True) -> list[Table]:
-    """Every published figure; without `p_values`, only those that get a verdict."""
+def chance(expected: float) -> str:
+    return f"{numbers.error(expected, 2)} would differ by chance"
+
+
+def tables(view: View, *, p_values: bool = True, subject: str = "") -> list[Table]:
+    """Every published figure; without `p_values`, only those that get a verdict.
+
+    `subject` is the caption of the first table.
+    """
     if view.is_example:
         return example.comparisons(view)
-    return _judged(view, only_differing=False) + (_p_values(view) if p_values else [])
+    found: list[Table | None] = []
+    for name, records in _chosen(view, _is_published):
+        caption = f"{KINDS[name].capitalize()}, ours and published"
+        found.append(_beside(view, name, subject if subject and not found else caption, records))
+    return [*filter(None, found), *(_p_values(view) if p_values else [])]
+
+
+def is_complete(view: View) -> bool:
+    """Whether every figure of the study's own tables has a published one, and so is compared."""
+    kind = view.layout["kind"]
+    if view.is_example:
+        return all(each["printed"] for each in view.summary)
+    tests = paired.shown_tests(view) if "tests" in kind else []
+    means = [each for each in view.summary if each["metric"] in view.shown and kind != "tests"]
+    records = [*means, *tests, *view.averages]
+    return kind != "winners" and bool(records) and all(map(_is_published, records))
 
 
 def differing(view: View) -> list[Table]:
-    return example.differing(view) if view.is_example else _judged(view, only_differing=True)
+    if view.is_example:
+        return example.differing(view)
+    found = (
+        _beside(view, name, f"{KINDS[name].capitalize()} that do not reproduce", records)
+        for name, records in _chosen(view, lambda each: each["verdict"] == DIFFERS)
+    )
+    return list(filter(None, found))
 
 
 def size(parts: list[Table]) -> int:
@@ -67,22 +93,10 @@ def with_tally(view: View, parts: list[Table]) -> list[Table]:
     return [replace(parts[0], notes=[*parts[0].notes, *tally(view)]), *parts[1:]]
 
 
-def _judged(view: View, only_differing: bool) -> list[Table]:
-    def chosen(records: list[Record]) -> list[Record]:
-        if only_differing:
-            return [each for each in records if each["verdict"] == DIFFERS]
-        return [each for each in records if _is_published(each)]
-
-    found = []
-    for name in ("summary", "tests", "averages"):
-        if records := chosen(getattr(view, name)):
-            kind = KINDS[name].capitalize()
-            subject = (
-                f"{kind} that do not reproduce" if only_differing else f"{kind}, ours and published"
-            )
-            found.append(_beside(view, subject, records))
-    best = winners.table(view, chosen(view.winners))
-    return [*found, best] if best else found
+def _chosen(view: View, wanted: Callable[[Record], bool]) -> Iterator[tuple[str, list[Record]]]:
+    for name in KINDS:
+        if records := list(filter(wanted, getattr(view, name))):
+            yield name, records
 
 
 def _is_published(record: Record) -> bool:
@@ -90,60 +104,69 @@ def _is_published(record: Record) -> bool:
     return bool(published) if isinstance(published, str) else not math.isnan(published)
 
 
-def _beside(view: View, subject: str, records: list[Record]) -> Table:
-    is_test = "difference" in records[0]
-    names = [pair_field(view) if is_test else method_field(view)] * (len(view.methods) > 1)
-    fields = [
-        _our_difference(view, records[0])
-        if is_test
-        else Field("Ours (s.e.)", lambda each: estimate_cell(view, each)),
-        Field("Published", lambda each: _published(view, each)),
-    ]
-    return listing(view, subject, records, names, [*fields, *_source(view, records), Z, VERDICT])
+def _beside(view: View, frame: str, subject: str, records: list[Record]) -> Table | None:
+    if frame == "winners":
+        return winners.table(view, records)
+    # What holds for every row is said once below the table, and not in a footnote to each.
+    sources = {_source(view, each) for each in records}
+    shared = list(filter(None, sources)) if len(sources) == 1 else []
+
+    def published(record: Record) -> Cell:
+        source = "" if shared else _source(view, record)
+        text = record["printed"] or numbers.fixed(
+            record["published"], view.digits(record["metric"])
+        )
+        return Cell(text, note=f"{source} {_note_on_figure(record)}".strip())
+
+    if frame == "tests":
+        name, ours = pair_field(view), Field("Ours", lambda each: _with_margin(view, each))
+        notes = [f"From {view.replicates()}; ± gives the 95% interval."]
+    else:
+        name = method_field(view)
+        ours = Field("Ours (s.e.)", lambda each: estimate_cell(view, each))
+        notes = legend(view, [list(map(ours.cell, records))])[0]
+    fields = [ours, Field("Published", published), Z, VERDICT]
+    named = len(view.methods) > 1 or view.layout["kind"] != "metrics"
+    return listing(view, subject, records, [name] * named, fields, notes + shared)
 
 
-def _our_difference(view: View, first: Record) -> Field:
-    """An interval alone does not give a standard error, whose degrees of freedom are unknown."""
-
-    def cell(test: Record) -> Cell:
-        error = test.get("mcse", (test["ci_high"] - test["ci_low"]) / 2)
-        digits = view.difference_digits[test["metric"]]
-        return Cell(numbers.fixed(test["difference"], digits), error=numbers.error(error, digits))
-
-    return Field("Ours (s.e.)" if "mcse" in first else "Ours (95% margin)", cell)
+def _with_margin(view: View, test: Record) -> Cell:
+    digits = view.difference_digits[test["metric"]]
+    margin = numbers.error((test["ci_high"] - test["ci_low"]) / 2, digits)
+    return Cell(" ± ".join(filter(None, [numbers.fixed(test["difference"], digits), margin])))
 
 
-def _published(view: View, record: Record) -> Cell:
-    """The figure as printed; a footnote gives the corrected one that was judged."""
-    printed, judged, note = record["printed"], record["published"], _sentence(record["note"])
-    if not printed:
-        derived = "Not printed: it follows from two printed means."
-        return Cell(numbers.fixed(judged, view.digits(record["metric"])), note=derived)
-    correction = numbers.correction(printed, judged)
-    if not correction and any(record.get(name) for name in _PRINTED_TEST):
-        return Cell(printed)  # a note is then about the p-value or the interval
-    return Cell(printed, note=f"{note} {correction}".strip())
+def _source(view: View, record: Record) -> str:
+    """Where the published figure is from, unless it is printed in the study's own table."""
+    table = table_name(record["source"])
+    if not record["printed"]:
+        return f"Published as two means{f' in {table}' * bool(table)}, not as a difference."
+    return "" if record["source"] in (view.study["table"], "") else f"Published in {table}."
 
 
-def _sentence(note: str) -> str:
-    prefix = "Misprint: " * ("misprint" not in note.lower())
-    return note and f"{prefix}{note.removesuffix('.')}."
+def _note_on_figure(record: Record) -> str:
+    """A test has one note, which is on its p-value or interval unless the difference is wrong."""
+    note = record["note"]
+    if correction := numbers.correction(record["printed"], record["published"]):
+        if "misprint" not in note.lower():
+            note = ": ".join(filter(None, ["Misprint", note]))
+        return f"{sentence(note)} {correction}"
+    return "" if _has_printed_test(record) else sentence(note)
 
 
-def _source(view: View, records: list[Record]) -> list[Field]:
-    """A column for the paper's table, unless every figure is from the study's own."""
-    if set(distinct(records, "source")) <= {view.study["table"], ""}:
-        return []
-    return [Field("From", lambda each: Cell(table_name(each["source"])), numeric=False)]
+def _has_printed_test(record: Record) -> bool:
+    return any(record.get(name) for name in _PRINTED_TEST)
 
 
 def _p_values(view: View) -> list[Table]:
-    tests = [each for each in view.tests if any(each[name] for name in _PRINTED_TEST)]
+    tests = list(filter(_has_printed_test, view.tests))
     if not tests:
         return []
 
     def pair(test: Record) -> Cell:
-        return Cell(view.pair_label(test), note=_sentence(test["note"]))
+        return Cell(
+            view.pair_label(test), note="" if _note_on_figure(test) else sentence(test["note"])
+        )
 
     def printed_interval(test: Record) -> Cell:
         low, high = test["printed_ci_low"], test["printed_ci_high"]

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simstudy.report import comparison, layouts, numbers, ranking
+from simstudy.report.layouts import standings
 from simstudy.report.table import Table
 from simstudy.report.view import View, origin
 
 _MOST_SKIPPED = 10
+_CELLS_AT_A_GLANCE = 10
 
 
 class Remark(NamedTuple):
@@ -18,38 +20,50 @@ class Remark(NamedTuple):
 
 def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Remark]:
     """Tables stop at `rows`. Past `compared_rows`, only the figures that differ are compared."""
-    own = layouts.tables(view, thorough=True)
+    p_values = "tests" in view.layout["kind"]
+    complete = comparison.is_complete(view)
+    compared = comparison.tables(view, p_values=p_values, subject=view.title * complete)
+    abridged = comparison.size(compared) > compared_rows
+    # No figure is shown twice: a comparison that holds them all stands for the study's tables.
+    own = [] if complete and not abridged else layouts.tables(view, thorough=True)
     for table in own:
         yield table.first_rows(rows, "table.md and the CSV files")
+    for table in _overview(view):
+        yield table.first_rows(rows, "summary.csv and tests.csv")
+    if abridged:
+        compared = comparison.differing(view)
+    for table in compared:
+        if not any(
+            table.caption == each.caption for each in own
+        ):  # winners hold their own verdicts
+            yield table.first_rows(rows, "comparison.tex")
+    for place, sentence in enumerate(comparison.tally(view)):
+        yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)
+    if abridged:
+        yield Remark("Every published figure is beside ours in comparison.tex.")
     if others := [each["label"] for name, each in view.metrics.items() if name not in view.shown]:
         yield Remark(f"Also recorded, in summary.csv: {', '.join(others)}.")
-    for table in ranking.tables(view):
-        yield table.first_rows(rows, "summary.csv and tests.csv")
-    yield from _compared(view, own, rows, compared_rows)
     yield from _remarks(view)
 
 
 def heading(view: View) -> str:
     """A changed study is told from the others of its name by its overrides."""
     study = view.study
-    name = study["command"].partition(" run ")[2] if study["changed"] else ""
-    return f"{name or study['name']}: {origin(study) or view.title}"
+    name = study["name"]
+    if study["changed"]:
+        name = study["command"].partition(" run ")[2] or f"{name}, changed"
+    return f"{name}: {origin(study) or view.title}"
 
 
-def _compared(
-    view: View, own: list[Table], rows: int, compared_rows: int
-) -> Iterator[Table | Remark]:
-    tables = comparison.tables(view, p_values="tests" in view.layout["kind"])
-    abridged = comparison.size(tables) > compared_rows
-    shown = [
-        each for each in (comparison.differing(view) if abridged else tables) if each not in own
-    ]
-    for table in shown:
-        yield table.first_rows(rows, "comparison.tex")
-    for place, sentence in enumerate(comparison.tally(view)):
-        yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)
-    if abridged:
-        yield Remark("Every published figure is beside ours in comparison.tex.")
+def _overview(view: View) -> list[Table]:
+    """How the methods stand: cell by cell, or overall if the grid is too large to take in."""
+    if view.is_example or not view.summary:
+        return []
+    if len(view.winners) <= _CELLS_AT_A_GLANCE:
+        return ranking.ranks(view) + ranking.tests(view)
+    # A paper's table speaks for itself, and an averaged layout opens with the standings.
+    overall = [] if origin(view.study) or view.averaged else standings.tables(view)
+    return ranking.tests(view) + overall
 
 
 def _remarks(view: View) -> Iterator[Remark]:

@@ -82,4 +82,5 @@ def _element(tag: str, cell: Cell, column: Column, marks: dict[str, str]) -> str
     kind = (
         "number" if column.numeric else "short" if len(cell.text) <= _LONGEST_UNBROKEN else "long"
     )
-    return f'<{tag} class="{kind}{" alert" if cell.alert else ""}">{text}</{tag}>'
+    classes = kind + " alert" * cell.alert + " pinned" * column.pinned
+    return f'<{tag} class="{classes}">{text}</{tag}>'

@@ -7,7 +7,7 @@ TeX, so that the output is a plain tabular that an author can edit.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from simstudy.report.latex_text import escape, longest_word, number, symbol_width, width
@@ -61,12 +61,14 @@ def render(*tables: Table) -> str:
 def _floats(table: Table) -> Iterator[str]:
     plan, size = _choose(table)
     parts = table.column_parts(lambda indices: plan.span(indices) <= size.width)
-    continued = False
-    for indices in parts:
-        part_plan = plan.take(indices)
-        for page in _pages(table.take_columns(indices), part_plan, size):
-            yield _float(page, part_plan, size, continued)
-            continued = True
+    pages = [
+        (page, plan.take(indices))
+        for indices in parts
+        for page in _pages(table.take_columns(indices), plan.take(indices), size)
+    ]
+    for place, (page, page_plan) in enumerate(pages, 1):
+        bare = replace(page, notes=(), emphasis="")
+        yield _float(page if place == len(pages) else bare, page_plan, size, continued=place > 1)
 
 
 def _choose(table: Table) -> tuple[_Plan, _Size]:
@@ -105,7 +107,7 @@ def _plan(table: Table, tight: bool, stacked: bool) -> _Plan:
         short = needed - sum(widths[start : start + count]) - _GAP * (count - 1)
         start += count
         widths[start - 1] += max(short, 0.0)
-    return _Plan(widths, wrapped, stacked)
+    return _Plan(widths, wrapped, stacked and any(cell.error for row in rows for cell in row))
 
 
 def _spans_keys(table: Table, row: Row) -> bool:
@@ -135,7 +137,7 @@ def _pages(table: Table, plan: _Plan, size: _Size) -> Iterator[Table]:
     notes = _line_count(width(" ".join([table.emphasis, *table.notes])), size.width)
     room = size.lines - head - caption - notes - 4
     heights = [
-        _height(row, plan, size) + 0.5 * (index in table.breaks)
+        _height(row, plan, size) + 0.5 * (index in table.breaks or plan.stacked)
         for index, row in enumerate(table.rows)
     ]
     start = 0
@@ -172,7 +174,8 @@ def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
     if spare < 0:
         tabular = [r"\resizebox{\linewidth}{!}{%", *tabular[:-1], tabular[-1] + "}"]
     notes = [escape(" ".join([table.emphasis, *table.notes]).strip())]
-    notes += [f"{_mark(mark)} {escape(note)}" for note, mark in marks.items()]
+    notes += [f"{_mark(mark)} {number(note)}" for note, mark in marks.items()]
+    one_line = not marks and width(" ".join([table.emphasis, *table.notes])) <= _SIZES[-2].width
     foot = "\\par\n".join(filter(None, notes))
     note_size = size.command if size is _SIZES[-1] else r"\footnotesize"
     lines = [
@@ -183,7 +186,11 @@ def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:
         else rf"\caption{{{escape(table.caption).replace(' = ', '~=~')}}}",
         rf"\smallskip{size.command}\setlength{{\tabcolsep}}{{{math.floor(50 * gap) / 100}em}}",
         *tabular,
-        *([rf"\par\smallskip{note_size}", foot + r"\par"] if foot else []),
+        *(
+            [rf"\par\smallskip{note_size}" + r"\raggedright" * (not one_line), foot + r"\par"]
+            if foot
+            else []
+        ),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
@@ -201,7 +208,7 @@ def _tabular(table: Table, plan: _Plan, marks: dict[str, str]) -> list[str]:
     lines = [rf"\begin{{tabular}}{{@{{}}{kinds}@{{}}}}", r"\toprule"]
     lines += [*_group_lines(table, plan), _line(heads), r"\midrule"]
     for index, row in enumerate(table.sparse_rows()):
-        lines += [r"\addlinespace"] * (index in table.breaks)
+        lines += [r"\addlinespace"] * (index in table.breaks or (index > 0 and plan.stacked))
         cells = []
         for cell, (column, ems, wrapped) in zip(row, columns, strict=True):
             text = _cell(cell._replace(error="") if plan.stacked else cell, column.numeric, marks)

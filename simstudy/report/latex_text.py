@@ -37,6 +37,7 @@ _ACCENTS = dict(
 )
 _NUMBER = re.compile(r"(?<![\w.])(-?)(\d+\.?\d*|inf\b)(?:[eE]([-+]?)0*(\d+))?")
 _SCRIPT = re.compile(r"[_^](\{[^{}]*\}|.)")
+_SUBSCRIPTED = re.compile(r"\$(\\[a-zA-Z]+)\$\\_([a-zA-Z0-9])\b")  # ρ_y, once escaped
 _LONGEST_WORD = 14  # a longer one may break anywhere
 
 # In ems of Computer Modern, rounded up.
@@ -60,10 +61,11 @@ _CODE_POINT = 5.2  # [U+4E2D]
 @lru_cache(maxsize=4096)
 def escape(text: str) -> str:
     words = unicodedata.normalize("NFC", one_line(text)).split(" ")
-    return " ".join(
+    escaped = " ".join(
         (r"\hspace{0pt}" if len(word) > _LONGEST_WORD else "").join(map(_character, word))
         for word in words
     ).replace("-" * 2, "-{}-" if "--" in text else "--")
+    return _SUBSCRIPTED.sub(r"$\1_\2$", escaped)
 
 
 def number(text: str) -> str:

@@ -22,7 +22,8 @@ def fixed(value: float, digits: int) -> str:
 
 def error(value: float, digits: int) -> str:
     """Like `fixed`, but a standard error that is not zero never looks like zero."""
-    return f"{value:.1g}" if 0 < value < 0.5 * 10**-digits else fixed(value, digits)
+    step = 10.0**-digits
+    return f"<{fixed(step, digits)}" if 0 < value < step / 2 else fixed(value, digits)
 
 
 def interval(low: float, high: float, digits: int) -> str:

@@ -68,7 +68,7 @@ def page(all_findings: Sequence[Findings]) -> str:
 
 def _scoreboard(views: list[View]) -> str:
     studies = [view.findings for view in views]
-    parts = [f'<p class="headline">{escape(scoreboard.headline(studies))}</p>']
+    parts = [f'<p class="headline">{escape(line)}</p>' for line in scoreboard.headlines(studies)]
     parts += map(html.render, scoreboard.tables(studies))
     if any(comparison.by_chance(each) for each in studies):
         parts.append(f'<p class="note">For a simulated figure, {escape(comparison.RULE)}</p>')

@@ -10,16 +10,9 @@ from simstudy.report.table import Cell, Table
 from simstudy.report.view import LEVEL, Record, View, group_by, key
 
 
-def tables(view: View) -> list[Table]:
-    added = {name for name, method in view.methods.items() if method["added"]}
-    if not added or len(view.methods) < 2:
-        return []
-    records = [each for each in view.summary if each["metric"] == view.shown[0]]
-    cells = group_by(records, lambda each: key(each, view.axes))
-    return _ranks(view, list(cells.values()), added) + _tests(view, records, added)
-
-
-def _ranks(view: View, cells: list[list[Record]], added: set[str]) -> list[Table]:
+def ranks(view: View) -> list[Table]:
+    added = _added(view)
+    cells = group_by(_estimates(view), lambda each: key(each, view.axes)).values()
     ranked = [
         record
         for cell in cells
@@ -27,7 +20,7 @@ def _ranks(view: View, cells: list[list[Record]], added: set[str]) -> list[Table
             (each for each in cell if not math.isnan(each["rank"])), key=lambda each: each["rank"]
         )
     ]
-    if not ranked:
+    if not added or not ranked:
         return []
     fields = [
         Field("Rank", lambda each: Cell(numbers.fixed(each["rank"], 0))),
@@ -37,17 +30,19 @@ def _ranks(view: View, cells: list[list[Record]], added: set[str]) -> list[Table
     return [listing(view, "Ranking", ranked, [method_field(view)], fields)]
 
 
-def _tests(view: View, records: list[Record], added: set[str]) -> list[Table]:
-    tests = [
-        each if each["method_a"] in added else _reversed(each)
+def tests(view: View) -> list[Table]:
+    """A table for each added method."""
+    found = [
+        each if each["method_a"] == name else _reversed(each)
+        for name in _added(view)
         for each in view.tests
         if each["metric"] == view.shown[0]
         and not math.isnan(each["p_holm"])
-        and added & {each["method_a"], each["method_b"]}
+        and name in (each["method_a"], each["method_b"])
     ]
-    if not tests:
-        return []
-    estimates = {(key(each, view.axes), each["method"]): each["estimate"] for each in records}
+    estimates = {
+        (key(each, view.axes), each["method"]): each["estimate"] for each in _estimates(view)
+    }
 
     def result(test: Record) -> Cell:
         # The pairs' own difference decides: the means may rest on different replicates.
@@ -59,14 +54,22 @@ def _tests(view: View, records: list[Record], added: set[str]) -> list[Table]:
             "unclear" if test["p_holm"] >= LEVEL else "better" if ours < theirs else "worse"
         )
 
-    names = [
-        Field("Added", lambda each: view.method_cell(each["method_a"]), numeric=False),
-        Field("Against", lambda each: view.method_cell(each["method_b"]), numeric=False),
-    ]
+    names = [Field("Against", lambda each: view.method_cell(each["method_b"]), numeric=False)]
     fields = [Field("Result", result, numeric=False), paired.P_HOLM]
     fields += [paired.difference_field(view), paired.interval_field(view)]
     notes = [f"Paired t-tests; a result is clear if Holm's corrected p is below {LEVEL:g}."]
-    return [listing(view, "Tests of the added methods", tests, names, fields, notes)]
+    return [
+        listing(view, f"{view.method_label(name)} against the others", own, names, fields, notes)
+        for name, own in group_by(found, lambda each: each["method_a"]).items()
+    ]
+
+
+def _added(view: View) -> list[str]:
+    return [name for name, each in view.methods.items() if each["added"] and len(view.methods) > 1]
+
+
+def _estimates(view: View) -> list[Record]:
+    return [each for each in view.summary if each["metric"] == view.shown[0]]
 
 
 def _reversed(test: Record) -> Record:

@@ -1,10 +1,11 @@
 """How many published figures reproduce, by paper and table."""
 
+import math
 import re
 from collections.abc import Sequence
 
-from simstudy.analysis.findings import Findings
-from simstudy.report import comparison
+from simstudy.analysis.findings import DIFFERS, Findings
+from simstudy.report import comparison, numbers
 from simstudy.report import markdown as markdown_table
 from simstudy.report.table import BLANK, Cell, Column, Row, Table
 from simstudy.report.view import origin, table_name
@@ -25,16 +26,43 @@ def counted(all_findings: Sequence[Findings]) -> list[Findings]:
     return sorted((each for each in all_findings if origin(each.study)), key=place)
 
 
-def headline(all_findings: Sequence[Findings]) -> str:
+def headlines(all_findings: Sequence[Findings]) -> list[str]:
+    """Simulations and worked examples are counted apart: the latter have no Monte Carlo error."""
     studies = counted(all_findings)
-    counts = _counts(studies).values()
-    if not counts:
-        return "No published figure has been judged yet."
-    agreeing, judged = (sum(column) for column in zip(*counts, strict=True))
-    expected = _by_chance(studies)
-    chance = f"; {expected} would be expected to differ by chance" * bool(expected)
-    differing = f"{judged - agreeing:,} {'differs' if judged - agreeing == 1 else 'differ'}"
-    return f"{agreeing:,} of {judged:,} published figures agree and {differing}{chance}."
+    counts = _counts(studies)
+    worked = counts.pop(_KINDS[-1], None)
+    lines = []
+    if counts:
+        agreeing, judged = (sum(column) for column in zip(*counts.values(), strict=True))
+        expected = _by_chance(studies)
+        chance = f"; {comparison.chance(expected)}" * bool(expected)
+        lines.append(f"Simulations: {_score(agreeing, judged)}{chance}.{_derived(studies)}")
+    if worked:
+        lines.append(f"Worked examples, to the printed digits: {_score(*worked)}.")
+    return lines or ["No published figure has been judged yet."]
+
+
+def _score(agreeing: int, judged: int) -> str:
+    differing = judged - agreeing
+    verb = "differs" if differing == 1 else "differ"
+    return f"{agreeing:,} of {judged:,} figures agree" + f" and {differing:,} {verb}" * (
+        differing > 0
+    )
+
+
+def _derived(studies: Sequence[Findings]) -> str:
+    """A reader who counts the figures in the papers will not find these."""
+    verdicts = [
+        verdict
+        for each in studies
+        if len(each.tests)
+        for verdict, printed in zip(each.tests["verdict"], each.tests["printed"], strict=True)
+        if verdict and not printed
+    ]
+    return (
+        f" Of these figures, {len(verdicts):,} are differences between two printed means, "
+        f"and {verdicts.count(DIFFERS):,} of those differ."
+    ) * bool(verdicts)
 
 
 def tables(all_findings: Sequence[Findings]) -> list[Table]:
@@ -46,7 +74,7 @@ def tables(all_findings: Sequence[Findings]) -> list[Table]:
 
 
 def markdown(all_findings: Sequence[Findings]) -> str:
-    blocks = [markdown_table.escape(headline(all_findings)) + "\n"]
+    blocks = [markdown_table.escape(line) + "\n" for line in headlines(all_findings)]
     return "\n".join([*blocks, *map(markdown_table.render, tables(all_findings))])
 
 
@@ -60,7 +88,7 @@ def _table(paper: str, studies: list[Findings]) -> Table:
         return [
             Cell(label),
             Cell(f"{differing:,}", alert=differing > 0) if counts else Cell("not judged"),
-            *[Cell(_by_chance(members))] * chance,
+            *[Cell(numbers.error(_by_chance(members) or math.nan, 2))] * chance,
             *(Cell("{:,} of {:,}".format(*counts[k])) if k in counts else BLANK for k in kinds),
             Cell(name),
         ]
@@ -89,6 +117,5 @@ def _counts(studies: Sequence[Findings]) -> _Counts:
     return counts
 
 
-def _by_chance(studies: Sequence[Findings]) -> str:
-    expected = sum(comparison.by_chance(each) or 0 for each in studies)
-    return f"{expected:.2f}" if expected else ""
+def _by_chance(studies: Sequence[Findings]) -> float:
+    return sum(comparison.by_chance(each) or 0 for each in studies)

@@ -7,6 +7,7 @@ import io
 import warnings
 from typing import Any, Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
@@ -87,6 +88,28 @@ def figure_bytes(figure: Figure, kind: Literal["pdf", "png"]) -> bytes:
             figure.savefig(buffer, format="pdf", metadata=metadata)
             return buffer.getvalue()
         figure.savefig(buffer, format="tiff", dpi=_DOTS_PER_INCH)  # uncompressed, so quick
-    image = Image.open(buffer).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image = _with_palette(Image.open(buffer).convert("RGBA"))
     image.save(small := io.BytesIO(), "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
     return small.getvalue()
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """In 256 colours, at a third of the size. Only rare ones change, so a grey stays grey."""
+    pixels = np.asarray(image).view(np.uint32).ravel()
+    starts = np.flatnonzero(np.r_[True, pixels[1:] != pixels[:-1]])  # of runs of one colour
+    lengths = np.diff(starts, append=len(pixels))
+    codes, which = np.unique(pixels[starts], return_inverse=True)
+    counts = np.bincount(which, lengths)
+    colours = codes.view(np.uint8).reshape(-1, 4)[:, :3].astype(float)
+    palette: list[int] = []
+    nearest, misfit = np.zeros(len(codes), np.uint8), np.full(len(codes), 1e6)
+    while len(palette) < 256 and misfit.any():
+        worst = int(np.argmax(counts * misfit))
+        gaps = colours - colours[worst]
+        distance = np.einsum("ij,ij->i", gaps, gaps)
+        nearest[distance < misfit] = len(palette)
+        misfit = np.minimum(misfit, distance)
+        palette.append(worst)
+    indexed = Image.frombytes("P", image.size, np.repeat(nearest[which], lengths).tobytes())
+    indexed.putpalette(colours[palette].astype(np.uint8).tobytes())
+    return indexed

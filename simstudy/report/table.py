@@ -15,6 +15,14 @@ def one_line(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def sentence(text: str) -> str:
+    """The text with a capital and a full stop. A name such as p-value keeps its case."""
+    if not text:
+        return ""
+    capital = re.match(r"(a|[a-z]{2,}) ", text)
+    return (text[0].upper() if capital else text[0]) + text[1:].removesuffix(".") + "."
+
+
 def wrap_words(text: str, width: int, most_lines: int | None = None) -> list[str]:
     """Break at spaces, but keep a parameter with its value."""
     lines = textwrap.wrap(
@@ -44,6 +52,7 @@ class Column(NamedTuple):
     head: Cell
     group: Cell = BLANK  # a heading shared with the neighbours that have the same one
     numeric: bool = True  # set flush right, with proper minus signs and powers of ten
+    pinned: bool = False  # stays in view while a wide table scrolls
 
 
 Row = Sequence[Cell]

@@ -1,7 +1,8 @@
 """Tables as text for a terminal or a pipe.
 
-Columns are at least two spaces apart, every row has all its keys, and an empty cell is a dash, so
-a script can split the lines. A table that is too wide continues below.
+Columns are at least two spaces apart and an empty cell is a dash, so a script can split the lines.
+A table that is too wide moves its first keys to lines of their own, if that keeps each row on one
+line. If not, it continues below.
 """
 
 import os
@@ -59,9 +60,13 @@ def render(table: Table, *, colour: bool = False, width: int = WIDTH) -> str:
 
     caption = wrap(table.caption, width) if table.caption else []
     lines = [styled(line, Cell(bold=colour)) for line in caption]
-    for number, indices in enumerate(table.column_parts(fits) if table.columns else []):
-        lines += [""] * (number > 0)
-        lines += _part(table.take_columns(indices), [blocks[index] for index in indices], colour)
+    everything = list(range(len(table.columns)))
+    lifted = next((count for count in range(table.keys) if fits(everything[count:])), 0)
+    parts = [everything[lifted:]] if lifted else table.column_parts(fits)
+    headings = _headings(table, lifted, width)
+    for number, indices in enumerate(parts if table.columns else []):
+        part, chosen = table.take_columns(indices), [blocks[index] for index in indices]
+        lines += [""] * (number > 0) + _part(part, chosen, headings, colour)
     notes = [" ".join([table.emphasis * colour, *table.notes]).strip()]
     notes += [f"[{mark}] {note}" for note, mark in marks.items()]
     lines += [line for note in notes if note for line in wrap(note, width)]
@@ -106,13 +111,27 @@ def _span(blocks: Sequence[_Block]) -> int:
     return sum(block.width for block in blocks) + len(_GAP) * (len(blocks) - 1)
 
 
-def _part(table: Table, blocks: list[_Block], colour: bool) -> list[str]:
+def _headings(table: Table, lifted: int, width: int) -> dict[int, list[str]]:
+    """The lines that name the first `lifted` keys, by the row at which those change."""
+    found, above = {}, ""
+    for index, row in enumerate(table.rows if lifted else []):
+        pairs = zip(table.columns[:lifted], row[:lifted], strict=True)
+        names = (filter(None, [column.head.text, cell.text]) for column, cell in pairs if cell.text)
+        if (heading := ", ".join(map(" = ".join, names))) != above:
+            found[index], above = wrap(f"{heading}:", width), heading
+    return found
+
+
+def _part(
+    table: Table, blocks: list[_Block], headings: dict[int, list[str]], colour: bool
+) -> list[str]:
     depth = max(len(block.head) for block in blocks)
     heads = [[""] * (depth - len(block.head)) + block.head for block in blocks]
     lines = _group_lines(table, blocks)
     lines += _lines(heads, [Cell()] * len(blocks), table.columns, blocks)
     lines.append(_GAP.join("-" * block.width for block in blocks))
     for index, row in enumerate(table.rows):
+        lines += headings.get(index, [])
         styles = row if colour else [Cell()] * len(row)
         lines += _lines([block.cells[index] for block in blocks], styles, table.columns, blocks)
     return lines

@@ -63,7 +63,7 @@ class View:
         self.is_example = self.layout["kind"] == "example"
         self.title = study["title"] or study["name"]
         self.parameters = {each["name"]: each.copy() for each in study["parameters"]}
-        if origin(study):  # a paper's table keeps its notation; other runs keep the names typed
+        if not study["changed"]:  # a run with overrides keeps the names that were typed
             for parameter in self.parameters.values():
                 parameter["label"] = as_greek(parameter["symbol"]) or parameter["label"]
         self.methods = {each["name"]: each for each in study["methods"]}
@@ -105,6 +105,11 @@ class View:
         """The axes that the averages still have."""
         return [name for name in self.axes if name not in self.study["average_over"]]
 
+    @cached_property
+    def averaged(self) -> bool:
+        """Whether the averages stand in for the cells."""
+        return self.layout["averaged"] and bool(self.averages)
+
     def loss(self, metric: str, estimate: float) -> float:
         """Lower is better; NaN if the metric has no better or worse."""
         best = self.metrics[metric]["best"]
@@ -140,6 +145,11 @@ class View:
 
     def pair_label(self, test: Record) -> str:
         return f"{self.method_label(test['method_a'])} − {self.method_label(test['method_b'])}"
+
+    def leaders(self, winner: Record) -> list[str]:
+        """The winner of a cell and those that tie with it, in the study's order."""
+        names = f" | {winner['winner']} | {winner['tied']} | "
+        return [name for name in self.methods if f" | {name} | " in names]
 
     def key_columns(self, parameters: Sequence[str]) -> list[Column]:
         return [Column(named_cell(self.parameters[name])) for name in parameters]

@@ -89,7 +89,7 @@ def _tests(cell, means, error):
         p_value = _p_value(difference, error)
         tests.append(
             cell
-            | {"method_a": a, "method_b": b, "pairs": 1000, "difference": difference, "mcse": error}
+            | {"method_a": a, "method_b": b, "pairs": 1000, "difference": difference}
             | {"ci_low": difference - 1.96 * error, "ci_high": difference + 1.96 * error}
             | {"p_value": p_value, "p_holm": min(1, 3 * p_value)}
             | dict.fromkeys(["printed_p_value", "printed_ci_low", "printed_ci_high"], "")

@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
+from PIL import Image
 
 from simstudy.errors import InputError
 from simstudy.report import figures, style
@@ -64,6 +66,38 @@ def test_the_comparison_draws_ours_and_the_published_figures():
     assert list(ours.get_xdata()) == findings.summary["estimate"].tolist()
     assert list(published.get_xdata()) == findings.summary["published"].tolist()
     assert list(differing.get_xdata()) == [1.8]
+
+
+def test_a_published_figure_agrees_exactly_if_it_lies_in_the_pale_bar():
+    findings = build.findings(methods="A")
+    bars = figures.comparison(findings).axes[0].collections[0].get_segments()
+    inside = [
+        low <= figure <= high
+        for ((low, _), (high, _)), figure in zip(bars, findings.summary["published"], strict=True)
+    ]
+    assert inside == (findings.summary["verdict"] == "agrees").tolist() == [False, True, True]
+
+
+def test_a_nested_loop_adds_z_for_a_table_and_the_shortfall_otherwise():
+    assert "z against published" in texts(figures.nested_loop(build.findings()))
+    panel = figures.nested_loop(build.findings(changed=True)).axes[1]
+    assert panel.get_ylabel() == "Behind the best"
+    assert np.nanmin(np.concatenate([line.get_ydata() for line in panel.lines])) == 0
+
+
+def test_panels_share_a_scale_unless_one_dwarfs_the_rest():
+    findings = build.findings({"n": [1, 2, 3], "m": [10, 20, 40, 80]}, "A")
+    first, second, _ = figures.sweep_curves(findings).axes
+    assert (first.get_ylim(), first.get_xscale()) == (second.get_ylim(), "log")
+    findings.summary.loc[0, "estimate"] = 30
+    assert figures.sweep_curves(findings).axes[1].get_ylim()[1] < 3
+
+
+def test_a_png_keeps_the_colours_of_its_areas():
+    figure = figures.main_figure(build.cases()["sweep"])
+    image = Image.open(io.BytesIO(style.figure_bytes(figure, "png"))).convert("RGB")
+    counts = {colour: count for count, colour in image.getcolors()}
+    assert min(counts[255, 255, 255], counts[0xE2, 0xE2, 0xE2]) > 5000
 
 
 def test_many_published_figures_are_drawn_as_z():

@@ -98,6 +98,7 @@ def test_a_split_table_keeps_every_figure_and_one_caption():
         ("[bold]", "{[}bold{]}"),
         (r"\input{x}", r"$\backslash$input\{x\}"),
         ("Erdős λ", r"Erd\H{o}s $\lambda$"),
+        ("ρ_y", r"$\rho_y$"),
         ("a--b", "a-{}-b"),
     ],
 )

@@ -75,7 +75,7 @@ def test_the_page_needs_no_network(report):
 
 def test_the_scoreboard_and_what_differs_come_before_any_study(report):
     opening = report[: report.index("<section")]
-    assert opening.index("published figures agree") < opening.index("What does not reproduce")
+    assert opening.index("figures agree") < opening.index("What does not reproduce")
     assert opening.count(">differs<") == 5
     assert report.count("<section") == len(CASES)
 

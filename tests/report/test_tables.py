@@ -4,6 +4,7 @@ import pytest
 
 from simstudy.report import comparison, layouts, numbers, ranking, scoreboard
 from simstudy.report.documents import documents, table_markdown
+from simstudy.report.layouts import standings
 from simstudy.report.view import View
 from tests.report import build
 
@@ -99,19 +100,44 @@ def test_with_nothing_to_test_the_means_are_shown_with_the_reason(case):
 
 
 def test_averaged_metrics_have_a_row_for_each_group_and_method():
-    (table,) = tables("averaged")
+    _, table = tables("averaged")
     assert (len(table.rows), len(table.columns), table.keys) == (6 * 6, 3 + 11, 3)
     assert table.breaks == set(range(6, 36, 6))
     assert table.notes[-1] == "Averaged over ρ, τ."
 
 
+def test_the_standings_say_which_method_to_pick():
+    findings = build.findings({"m": range(8)}, published=False)
+    (table,) = standings.tables(View(findings))
+    means = findings.summary.pivot(index="m", columns="method", values="estimate")
+    behind = means.sub(means.min(axis=1), axis=0)
+    alone = findings.winners.query("significant")["winner"].tolist()
+    assert [row[:5] for row in texts(table)] == [
+        [
+            name.upper(),
+            *(f"{x:.4f}" for x in (means[name].mean(), behind[name].mean(), behind[name].max())),
+            str(alone.count(name)),
+        ]
+        for name in means.mean().sort_values().index
+    ]
+    assert table.rows[0][1].error == f"{build.ERROR / math.sqrt(8):.4f}"
+    assert table.notes[0].startswith(f"Best on average: {means.mean().idxmin().upper()}.")
+
+
+def test_the_standings_leave_out_a_cell_where_a_method_has_no_estimate():
+    (table,) = standings.tables(View(build.cases()["failing"]))
+    assert "over 2 cells" in table.caption
+    assert [row[0].text for row in table.rows if row[1].note] == ["B"]
+
+
 def test_a_winner_is_starred_only_if_significant():
     findings = build.findings({"m": range(8)}, layout={"kind": "winners"})
     (table,) = layouts.tables(View(findings))
-    stars = [row[1].endswith("*") for row in texts(table)]
+    stars = [row[2].endswith("*") for row in texts(table)]
     assert stars == findings.winners["significant"].tolist()
     assert 0 < sum(stars) < 8
-    assert texts(table)[0] == ["0", "C*", "A", "-0.2270", "5.6e-06", "A*", "4.00", "differs"]
+    assert texts(table)[0] == ["0", "A*", "C*", "", "0.2270", "4.00", "differs"]
+    assert [bool(row[3]) for row in texts(table)] == [not star for star in stars]
 
 
 def test_odd_parameter_values_are_kept_apart():
@@ -157,27 +183,51 @@ def test_a_corrected_figure_of_an_example_says_what_was_judged():
     assert (cell.text, cell.note) == ("2.86", "The point is misplaced. Judged against 0.286.")
 
 
-def test_a_difference_without_a_standard_error_shows_its_margin():
+def test_a_difference_shows_its_margin():
+    table = comparison.tables(View(build.findings(layout={"kind": "tests"})))[0]
+    assert table.rows[0][2].text == "-0.2728 ± 0.0980"
+
+
+def test_a_note_goes_with_the_figure_that_it_is_about():
     findings = build.findings(layout={"kind": "tests"})
-    del findings.tests["mcse"]
-    table = comparison.tables(View(findings))[0]
-    assert (heads(table)[2], table.rows[0][2].error) == ("Ours (95% margin)", "0.0980")
+    findings.tests.loc[0, "note"] = "the interval gives another p-value"
+    differences, tests = comparison.tables(View(findings))
+    assert list(tests.marks()) == ["The interval gives another p-value."]
+    (misprint,) = differences.marks()
+    assert misprint.startswith("Misprint: the figure repeats its neighbour. Judged against")
+
+
+def test_only_a_corrected_figure_is_called_a_misprint():
+    findings = build.findings()
+    findings.summary.loc[0, "note"] = "from a pilot study"
+    assert comparison.tables(View(findings))[0].rows[0][3].note == "From a pilot study."
+
+
+def test_a_figure_from_another_table_says_so():
+    findings = build.findings()
+    findings.summary.loc[0, "source"] = "6"
+    assert comparison.tables(View(findings))[0].rows[0][3].note == "Published in Table 6."
+    findings.summary["source"] = "6"
+    (table,) = comparison.tables(View(findings))
+    assert (table.rows[0][3].note, table.notes[-1]) == ("", "Published in Table 6.")
 
 
 def test_an_added_method_is_ranked_and_tested_from_its_own_side():
-    ranks, tests = ranking.tables(View(build.findings({"m": [3]}, added=["C"])))
+    view = View(build.findings({"m": [3]}, added=["C"]))
+    (ranks,), (tests,) = ranking.ranks(view), ranking.tests(view)
+    assert tests.caption.startswith("C against the others")
     assert texts(ranks) == [
         ["C", "1", "1.7730", "yes"],
         ["A", "2", "2.0000", ""],
         ["B", "3", "2.2728", ""],
     ]
-    assert texts(tests)[0] == ["C", "A", "better", "1.7e-05", "-0.2270", "(-0.3250, -0.1290)"]
+    assert texts(tests)[0] == ["A", "better", "1.7e-05", "-0.2270", "(-0.3250, -0.1290)"]
     assert len(tests.rows) == 2
 
 
 def test_an_added_method_can_be_worse_or_unclear():
     findings = build.findings({"m": range(8)}, "AB", added=["A"])
-    results = [row[3] for row in texts(ranking.tables(View(findings))[1])]
+    results = [row[2] for row in texts(ranking.tests(View(findings))[0])]
     assert results == ["better", "worse", "worse", "worse", "better", "better", "better", "unclear"]
 
 
@@ -190,9 +240,10 @@ def test_the_scoreboard_counts_only_tables_as_they_stand():
         build.findings(table=""),
     ]
     lines = scoreboard.markdown(studies).splitlines()
-    assert lines[0] == (
-        "15 of 19 published figures agree and 4 differ; 0.02 would be expected to differ by chance."
+    assert (
+        lines[0] == "Simulations: 9 of 12 figures agree and 3 differ; 0.02 would differ by chance."
     )
+    assert lines[2] == "Worked examples, to the printed digits: 6 of 7 figures agree and 1 differs."
     assert [line for line in lines if line.endswith(("demo |", "|  |"))] == [
         "| Table 9 | **2** | 0.02 | 5 of 6 | 2 of 3 |  | demo |",
         "| Table 10 | **1** |  |  |  | 2 of 3 | demo |",
@@ -200,6 +251,13 @@ def test_the_scoreboard_counts_only_tables_as_they_stand():
         "| Wheat | **1** | 6 of 7 | demo |",
     ]
     assert scoreboard.markdown(studies[3:]) == "No published figure has been judged yet.\n"
+
+
+def test_the_scoreboard_says_how_many_figures_were_never_printed():
+    findings = build.findings(layout={"kind": "tests"})
+    findings.tests.loc[:3, "printed"] = ""
+    (line,) = scoreboard.headlines([findings])
+    assert line.endswith("4 are differences between two printed means, and 1 of those differ.")
 
 
 def test_markdown_keeps_labels_as_text():
@@ -216,7 +274,7 @@ def test_markdown_keeps_labels_as_text():
         (numbers.fixed(5.97741e-6, 10), "5.9774e-06"),
         (numbers.fixed(math.inf, 2), "inf"),
         (numbers.fixed(math.nan, 2), ""),
-        (numbers.error(0.0004, 2), "0.0004"),
+        (numbers.error(0.0004, 2), "<0.01"),
         (numbers.p_value(0.0), "<1e-300"),
         (numbers.p_value(math.nan), ""),
     ],

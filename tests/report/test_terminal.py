@@ -31,9 +31,28 @@ def test_every_report_is_plain_and_fits_80_columns(case):
 
 def test_a_row_in_a_pipe_splits_into_all_its_fields():
     rows = [re.split(r"\s{2,}", line.strip()) for line in shown(build.findings()).splitlines()]
-    assert ["8", "2.2524 (0.0500)", "2.0423 (0.0500)", "1.7123 (0.0500)"] in rows
     assert ["3", "A", "2.0000 (0.0500)", "1.8000", "4.00", "differs"] in rows
     assert ["3", "C", "1.7730 (0.0500)", "1.7938", "-0.42", "agrees"] in rows
+
+
+def test_a_figure_is_shown_once_if_all_were_published():
+    findings = build.findings()
+    assert shown(findings).count("2.2524") == 1
+    findings.summary.loc[0, list(build.UNJUDGED)] = list(build.UNJUDGED.values())
+    assert re.search(r"^ 3  2\.0000 \(0\.0500\)  2\.2728", shown(findings), re.MULTILINE)
+
+
+def test_a_wide_row_keeps_its_verdict_with_its_numbers():
+    grid = {"first_parameter": [1, 2], "second_parameter": [3, 4], "third_parameter": [5, 6]}
+    lines = shown(build.findings(grid, "AB")).splitlines()
+    place = next(index for index, line in enumerate(lines) if line.endswith("  differs"))
+    assert lines[place - 1] == "first_parameter = 1, second_parameter = 3:"
+    assert lines[place].split() == ["5", "A", "2.0000", "(0.0500)", "1.8000", "4.00", "differs"]
+
+
+def test_a_large_sweep_ends_with_the_standings():
+    assert "Best on average" in shown(build.cases()["sweep"])
+    assert "Best on average" not in shown(build.findings(table="", published=False))
 
 
 def test_colour_needs_a_terminal_and_changes_no_text(monkeypatch):
@@ -44,15 +63,12 @@ def test_colour_needs_a_terminal_and_changes_no_text(monkeypatch):
     assert "\x1b[1;31mdiffers\x1b[0m" in coloured
     monkeypatch.setenv("NO_COLOR", "1")
     assert shown(findings, Terminal()) == shown(findings)
-    assert (
-        re.sub(r"\x1b\[[\d;]+m|The best is in bold\. ", "", coloured).split()
-        == shown(findings).split()
-    )
+    assert re.sub(r"\x1b\[[\d;]+m", "", coloured).split() == shown(findings).split()
 
 
 def test_a_big_table_lists_only_what_differs():
     text = shown(build.cases()["grouped"])
-    assert "95 of 96 means, 7 of 8 averages" in text
+    assert "95 of 96 means and 7 of 8 averages" in text
     assert len(re.findall("differs$", text, re.MULTILINE)) == 2
     assert not re.search("agrees$", text, re.MULTILINE)
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simstudy.analysis.findings import Z_LIMIT, Findings
+from simstudy.analysis.findings import Findings
 from simstudy.report import numbers, style
 from simstudy.report.figures import parts
 from simstudy.report.figures.loop import nested_loop
@@ -14,7 +14,7 @@ from simstudy.report.view import Record, View, distinct, group_by, key
 
 _MOST_LINES = 80  # cells times methods
 _MOST_PANELS = 12
-_BARS = "Bars are the 95% Monte Carlo intervals of our estimates alone."
+_BARS = "Bars are our 95% Monte Carlo intervals."
 
 
 def comparison(findings: Findings, metric: str | None = None) -> Figure:
@@ -23,8 +23,7 @@ def comparison(findings: Findings, metric: str | None = None) -> Figure:
     main = parts.chosen_metric(view, metric)
     if view.is_example:
         return _worked(view)
-    averaged = view.layout["averaged"] and bool(view.averages)
-    records, axes = (view.averages, view.kept_axes) if averaged else (view.summary, view.axes)
+    records, axes = (view.averages, view.kept_axes) if view.averaged else (view.summary, view.axes)
     by_metric = {
         name: found
         for name in ([metric] if metric else view.shown)
@@ -46,7 +45,7 @@ def _intervals(view: View, by_metric: dict[str, list[Record]], axes: list[str]) 
     labels = [view.describe(axes, cell) for cell in cells] if axes else None
     labels = labels or [view.method_label(name) for name in methods]
     per_row = len(methods) if axes else 1
-    height = 0.65 + len(labels) * max(0.34, 0.11 * per_row + 0.1)
+    height = 0.65 + len(labels) * max(0.34, 0.15 * per_row + 0.1)
     most = 4 * max(1, int(9.5 / height))
     shown = dict(list(by_metric.items())[: min(most, _MOST_PANELS)])
     figure = style.new_figure(height=height * parts.grid_shape(len(shown), 4)[0])
@@ -83,17 +82,11 @@ def _z_scores(view: View, judged: list[Record]) -> Figure:
     figure = style.new_figure(height=3.0 * parts.grid_shape(len(by_metric), 3)[0])
     made = parts.panels(figure, len(by_metric), 3, sharey=True)
     for panel, (metric, records) in zip(made, by_metric.items(), strict=True):
-        panel.axhspan(-Z_LIMIT, Z_LIMIT, color=style.FAINT, lw=0, zorder=0)
-        panel.axhline(0, color=style.MUTED, lw=0.6)
-        for method, own in group_by(records, lambda each: each["method"]).items():
-            published, z = parts.column(own, "published"), parts.column(own, "z")
-            panel.plot(published, z, ls="", mew=0, **parts.look(view, method))
-            parts.ring_differing(panel, own, published, z)
+        parts.draw_z(view, panel, records, parts.column(records, "published"))
         panel.set_xlabel(f"Published {parts.metric_label(view, metric, 60 // len(made[:3]))}")
     made[0].set_ylabel("z of ours minus published")
     entries = parts.method_entries(view, distinct(judged, "method"), ls="")
-    note = f"A figure agrees if it lies in the band, where |z| ≤ {Z_LIMIT:g}."
-    return parts.finish(figure, entries + parts.differing_entries(judged), note)
+    return parts.finish(figure, entries + parts.differing_entries(judged), parts.Z_BAND)
 
 
 def _worked(view: View) -> Figure:

@@ -1,5 +1,8 @@
 """The nested-loop plot: every cell of a grid along one axis."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,10 +11,12 @@ from simstudy.analysis.findings import Findings
 from simstudy.core.arrays import Floats
 from simstudy.report import style
 from simstudy.report.figures import parts
-from simstudy.report.view import Key, View, distinct, group_by, key
+from simstudy.report.layouts.standings import shortfalls
+from simstudy.report.view import Key, Record, View, distinct, group_by, key, origin
 
 _MOST_MARKERS = 100
 _MOST_LISTED = 8
+_MARKER_SIZE = 3.5
 _RISER = "#CCCCCC"  # in colour, the last method's risers would hide the others'
 
 
@@ -28,26 +33,59 @@ def nested_loop(findings: Findings, metric: str | None = None) -> Figure:
     blocks = group_by(records, lambda each: key(each, outer)).values()
     cells = list(dict.fromkeys(key(each, axes) for block in blocks for each in block))
     places = {cell: place for place, cell in enumerate(cells)}
-    x = np.arange(len(cells))
-    heights = [3.2, 0.05 + 0.4 * len(axes)]
+
+    def x(own: list[Record]) -> Floats:
+        return np.array([places[key(each, axes)] for each in own], dtype=float)
+
+    # Methods that are close hide each other, so a second panel shows what the first cannot.
+    judged = [each for each in records if math.isfinite(each["z"]) and origin(view.study)]
+    behind = [] if judged else shortfalls(view, metric)
+    heights = [2.8, *[1.4] * bool(judged or behind), 0.05 + 0.36 * len(axes)]
     figure = style.new_figure(height=sum(heights))
-    top, bottom = style.new_axes(figure, 2, 1, sharex=True, height_ratios=heights)
-    for method, own in group_by(records, lambda each: each["method"]).items():
-        values = np.full(len(cells), np.nan)
-        values[[places[key(each, axes)] for each in own]] = parts.column(own, "estimate")
-        look = parts.look(view, method, 3.5)
-        _steps(top, values, _RISER, 0.5)
-        top.hlines(values, x - 0.5, x + 0.5, color=look["color"], lw=1.2)
-        marked = parts.spread(len(cells), _MOST_MARKERS)
-        top.plot(marked, values[marked], ls="", mew=0, **look)
+    *panels, bottom = style.new_axes(figure, len(heights), 1, sharex=True, height_ratios=heights)
+    _levels(view, panels[0], records, "estimate", x)
     if parts.spans_decades(parts.column(records, "estimate")):
-        top.set_yscale("log")
-    top.set_ylabel(parts.metric_label(view, metric))
-    top.set_xlim(-0.5, len(cells) - 0.5)
-    top.tick_params(axis="x", bottom=False)
-    top.grid(axis="y", color=style.FAINT, lw=0.6)
+        panels[0].set_yscale("log")
+    panels[0].set_ylabel(parts.metric_label(view, metric))
+    if judged:
+        parts.draw_z(view, panels[1], judged, x(judged), _MARKER_SIZE)
+        panels[1].set_ylabel("z against published")
+    elif behind:
+        _levels(view, panels[1], behind, "behind", x)
+        panels[1].set_ylabel("Behind the best")
+    for panel in panels:
+        panel.set_xlim(-0.5, len(cells) - 0.5)
+        panel.tick_params(axis="x", bottom=False)
+    figure.align_ylabels()
     _loops(view, bottom, axes, cells)
-    return parts.finish(figure, parts.method_entries(view, distinct(records, "method"), lw=1))
+    entries = parts.method_entries(view, distinct(records, "method"), lw=1)
+    return parts.finish(figure, entries + parts.differing_entries(judged), _note(view, judged))
+
+
+def _note(view: View, judged: list[Record]) -> str:
+    """The means may all agree while the far more precise differences do not."""
+    if not judged:
+        return ""
+    agreeing, tested = view.findings.verdicts().get("tests", (0, 0))
+    tests = f" Not drawn: {tested:,} paired differences, of which {agreeing:,} agree."
+    return parts.Z_BAND + tests * (agreeing < tested)
+
+
+def _levels(
+    view: View, panel: Axes, records: list[Record], name: str, x: Callable[[list[Record]], Floats]
+) -> None:
+    """A step for each record, at the height of its column `name`."""
+    panel.grid(axis="y", color=style.FAINT, lw=0.6)
+    for method, own in group_by(records, lambda each: each["method"]).items():
+        places = x(own).astype(int)
+        values = np.full(places.max() + 1, np.nan)
+        values[places] = parts.column(own, name)
+        look = parts.look(view, method, _MARKER_SIZE)
+        _steps(panel, values, _RISER, 0.5)
+        treads = (places[:, None] + [-0.5, 0.5, np.nan]).ravel()
+        panel.plot(treads, np.repeat(values[places], 3), color=look["color"], lw=1.2)
+        marked = parts.spread(len(values), _MOST_MARKERS)
+        panel.plot(marked, values[marked], ls="", mew=0, **look)
 
 
 def _loops(view: View, panel: Axes, axes: list[str], cells: list[Key]) -> None:

@@ -11,17 +11,19 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis.findings import DIFFERS
+from simstudy.analysis.findings import DIFFERS, Z_LIMIT
 from simstudy.core.arrays import Floats
 from simstudy.errors import unknown
 from simstudy.report import style
-from simstudy.report.view import Record, View
+from simstudy.report.view import Record, View, distinct
 
 Entry = tuple[Artist, str]  # of a legend
 
 Z_95 = 1.96
+Z_BAND = f"Figures in the band agree: |z| ≤ {Z_LIMIT:g}."
 _PUBLISHED: dict[str, Any] = {"marker": "|", "color": style.INK, "ms": 8, "mew": 1.4, "ls": ""}
 _DIFFERING: dict[str, Any] = {"marker": "o", "mec": style.ALERT, "mfc": "none", "ms": 10, "ls": ""}
+_AGREEING: dict[str, Any] = {"alpha": 0.2, "lw": 5}
 _SMALL = style.FONT_SIZE - 1
 _LINE = 0.19  # inches
 _CHARACTERS_ACROSS = 100
@@ -118,7 +120,7 @@ def label_rows(axes: Axes, labels: Sequence[str], width: int) -> None:
     axes.set_yticks(range(len(labels)), [style.plain(label, width) for label in labels])
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
-    ticks = 3 if axes.get_position().width < 0.25 else 5 if axes.get_position().width < 0.5 else 9
+    ticks = 4 if axes.get_position().width < 0.25 else 5 if axes.get_position().width < 0.5 else 9
     axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     for row in range(0, len(labels), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", lw=0, zorder=0)
@@ -142,11 +144,27 @@ def draw_intervals(
 ) -> None:
     """Our (estimate, low, high) on each row, with the published figure."""
     ours, low, high = values
-    published = column(records, "published")
+    published, z = column(records, "published"), column(records, "z")
+    # The bar is our error alone, so a figure may lie well beyond it and still agree.
+    reach = Z_LIMIT * abs(ours - published) / np.where(z == 0, np.nan, abs(z))
+    if np.isfinite(reach).any():
+        axes.hlines(rows, ours - reach, ours + reach, color=options["color"], **_AGREEING)
     axes.hlines(rows, low, high, color=options["color"], lw=1.3)
     axes.plot(ours, rows, ls="", **options)
     axes.plot(published, rows, **_PUBLISHED)
     ring_differing(axes, records, published, np.array(rows))
+
+
+def draw_z(view: View, axes: Axes, records: Sequence[Record], x: Floats, size: float = 4.5) -> None:
+    """Each record's z at its x, over the band in which figures agree."""
+    axes.axhspan(-Z_LIMIT, Z_LIMIT, color=style.FAINT, lw=0, zorder=0)
+    axes.axhline(0, color=style.MUTED, lw=0.6)
+    axes.margins(y=0.12)
+    z, methods = column(records, "z"), np.array([each["method"] for each in records])
+    for method in distinct(records, "method"):
+        own = methods == method
+        axes.plot(x[own], z[own], ls="", mew=0, **look(view, method, size))
+    ring_differing(axes, records, x, z)
 
 
 def ring_differing(axes: Axes, records: Sequence[Record], x: Floats, y: Floats) -> None:
@@ -160,7 +178,9 @@ def differing_entries(records: Iterable[Record]) -> list[Entry]:
 
 
 def published_entries(records: Iterable[Record]) -> list[Entry]:
-    return [entry("published", **_PUBLISHED)] * any(math.isfinite(r["published"]) for r in records)
+    band = entry("range that agrees", color=style.INK, solid_capstyle="butt", **_AGREEING)
+    judged = any(math.isfinite(each["published"]) for each in records)
+    return [entry("published", **_PUBLISHED), band] * judged
 
 
 def as_numbers(values: Sequence[str]) -> Floats | None:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullLocator
 
 from simstudy.analysis.findings import Findings
+from simstudy.core.arrays import Floats
 from simstudy.errors import InputError
 from simstudy.report import style
 from simstudy.report.figures import parts, winners
@@ -17,6 +18,8 @@ from simstudy.report.view import Record, View, distinct, group_by
 
 _MOST_PANELS = 12
 _MOST_MARKERS = 15
+_FLAT = 0.2  # of the tallest panel's range
+_LOG_GAIN = 2  # in room between the closest values, for a logarithmic axis to be worth it
 _BANDS = "Bands are 95% Monte Carlo intervals."
 
 
@@ -50,9 +53,7 @@ def _drawn(view: View, records: list[Record], best: list[Record]) -> Figure:
     heights = [0.9 + 1.7 * panel_rows] * bool(records) + [winners.height(plane)] * bool(best)
     figure = style.new_figure(height=sum(heights))
     regions = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
-    methods = distinct(records, "method") + [
-        m for each in best for m in winners.leaders(view, each)
-    ]
+    methods = distinct(records, "method") + [m for each in best for m in view.leaders(each)]
     entries = parts.method_entries(view, methods, ls="-" if records else "")
     notes = []
     if records:
@@ -68,20 +69,28 @@ def _curves(
     """Draw the panels, and return the notes on them."""
     by_row = group_by(records, plane.row)
     shown = parts.spread(len(plane.rows), _MOST_PANELS)
-    panels = parts.panels(region, len(shown), across, sharey=True)
+    # One scale eases comparison, unless it flattens most panels.
+    ranges = [np.ptp(parts.column(by_row[row], "estimate")) for row in shown]
+    shared = bool(np.median(ranges) >= _FLAT * max(ranges))
+    target = view.metrics[records[0]["metric"]]["best"]
+    panels = parts.panels(region, len(shown), across, sharey=shared)
     columns = parts.grid_shape(len(shown), across)[1]
     for place, (panel, row) in enumerate(zip(panels, shown, strict=True)):
         _scale(panel, plane, 80 // columns)
         for method, own in group_by(by_row[row], lambda each: each["method"]).items():
             _curve(panel, plane, sorted(own, key=plane.column), parts.look(view, method, 3.8))
+        if not isinstance(target, str):
+            panel.axhline(target, color=style.MUTED, lw=0.8, ls="--")
+        if parts.spans_decades(parts.column(records if shared else by_row[row], "estimate")):
+            panel.set_yscale("log", nonpositive="clip")
         panel.set_title(style.plain(plane.row_labels[row], 84 // columns), size=style.FONT_SIZE - 1)
         if place + columns >= len(panels):
             panel.set_xlabel(style.plain(plane.title, 80 // columns))
         if place % columns == 0:
             panel.set_ylabel(parts.metric_label(view, records[0]["metric"], 26))
-    if parts.spans_decades(parts.column(records, "estimate")):
-        panels[0].set_yscale("log", nonpositive="clip")
     notes = [_BANDS] * any(math.isfinite(each["mcse"]) for each in records)
+    notes += ["The dashed line is the target."] * (not isinstance(target, str))
+    notes += ["Each panel has its own scale."] * (not shared)
     return notes + [f"{len(shown)} of {len(plane.rows):,} panels."] * (len(shown) < len(plane.rows))
 
 
@@ -90,23 +99,28 @@ def _curve(panel: Axes, plane: Plane, records: list[Record], look: dict[str, Any
     y, half = parts.column(records, "estimate"), parts.Z_95 * parts.column(records, "mcse")
     panel.plot(x, y, lw=1.2, markevery=math.ceil(len(x) / _MOST_MARKERS), **look)
     if len(x) > 1:
-        panel.fill_between(x, y - half, y + half, color=look["color"], alpha=0.18, lw=0)
+        panel.fill_between(x, y - half, y + half, color=look["color"], alpha=0.14, lw=0)
     else:
         panel.vlines(x, y - half, y + half, color=look["color"], alpha=0.3, lw=5)
+
+
+def _room(places: Floats) -> float:
+    """The narrowest gap, as a share of the axis."""
+    return float(np.diff(places).min(initial=np.inf) / (np.ptp(places) or 1))
 
 
 def _scale(panel: Axes, plane: Plane, characters: int) -> None:
     """The same x axis in each panel, ticked at the swept values if they have room."""
     panel.grid(axis="y", color=style.FAINT, lw=0.6)
     places = plane.places
-    bunched = np.median(places) < 0.3 * places.max()
-    if plane.is_numeric and bunched and parts.spans_decades(places):
+    spaced = places
+    if plane.is_numeric and places[0] > 0 and _room(np.log(places)) > _LOG_GAIN * _room(places):
         panel.set_xscale("log")
-        panel.xaxis.set_minor_formatter(NullFormatter())
+        panel.xaxis.set_minor_locator(NullLocator())
+        spaced = np.log(places)
+    roomy = characters * _room(spaced) > 1 + max(map(len, plane.columns))
+    if roomy or not plane.is_numeric or spaced is not places:
+        plane.tick(panel, places, characters)
     else:
-        room = characters * np.diff(places).min(initial=np.inf) / (np.ptp(places) or 1)
-        if not plane.is_numeric or room > 1 + max(map(len, plane.columns)):
-            plane.tick(panel, places, characters)
-        else:
-            panel.locator_params(axis="x", nbins=max(2, characters // 7))
+        panel.locator_params(axis="x", nbins=max(2, characters // 7))
     panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)

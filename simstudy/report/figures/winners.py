@@ -24,12 +24,6 @@ def decided(view: View) -> list[Record]:
     return [each for each in view.winners if each["winner"]]
 
 
-def leaders(view: View, record: Record) -> list[str]:
-    """The winner and those that tie with it, in the study's order."""
-    tied = f" | {record['winner']} | {record['tied']} | "
-    return [name for name in view.methods if f" | {name} | " in tied]
-
-
 def height(plane: Plane) -> float:
     lines = 1 + max(style.plain(label, _LABEL_WIDTH).count("\n") for label in plane.row_labels)
     rows = min(len(plane.rows), _MOST_ROWS)
@@ -62,9 +56,7 @@ def draw(view: View, region: FigureBase, plane: Plane, records: list[Record]) ->
     tie = f"tie at {LEVEL:.0%}" if view.study["replicates"] > 1 else "not tested"
     entries: list[parts.Entry] = [(Patch(color=_TIE), tie)] * (not all(map(_is_clear, records)))
     differs = any(each["verdict"] == DIFFERS for each in records)
-    return (
-        entries + [(Patch(fill=False, ec=style.ALERT, lw=1.5), "differs from published")] * differs
-    )
+    return entries + [(Patch(fill=False, ec=style.ALERT, lw=1.5), DIFFERS)] * differs
 
 
 def _is_clear(record: Record) -> bool:
@@ -77,7 +69,7 @@ def _mark(view: View, panel: Axes, plane: Plane, records: list[Record]) -> None:
     panel.vlines(np.arange(len(plane.columns) + 1) - 0.5, *panel.get_ylim(), color="white", lw=2)
     panel.set(xlim=(-0.5, len(plane.columns) - 0.5), ylim=(len(plane.rows) - 0.5, -0.5))
     cell_points = _POINTS_ACROSS / len(plane.columns)
-    names = [leaders(view, record) for record in records]
+    names = [view.leaders(record) for record in records]
     size = min(6.0, 0.7 * cell_points / max(map(len, names)))
     points: dict[str, list[tuple[float, int]]] = {}
     for record, leading in zip(records, names, strict=True):

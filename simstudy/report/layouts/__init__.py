@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from simstudy.report.layouts import estimates, example, paired, winners
+from simstudy.report.layouts import estimates, example, paired, standings, winners
 from simstudy.report.table import Table
 from simstudy.report.view import View
 
@@ -13,8 +13,10 @@ def tables(view: View, *, thorough: bool = False) -> list[Table]:
         return [Table(view.title, [], [], notes=["There are no results."])]
     if view.is_example:
         return example.sections(view)
-    errors = thorough or view.layout["errors"]
     kind = view.layout["kind"]
+    if kind == "metrics" and view.averaged:
+        return [*standings.tables(view), estimates.by_metric(view, view.layout["errors"])]
+    errors = thorough or view.layout["errors"]
     if kind == "metrics":
         return [estimates.by_metric(view, errors)]
     if kind == "winners" and (table := winners.table(view, view.winners)):

@@ -47,13 +47,12 @@ def by_method(view: View, metric: str, errors: bool) -> Table:
         for method in view.methods
     ]
     caption = view.caption(f"{view.title}: {view.metrics[metric]['label']}")
-    return Table(caption, columns, rows, len(axes), breaks, *_legend(view, rows))
+    return Table(caption, columns, rows, len(axes), breaks, *legend(view, rows))
 
 
 def by_metric(view: View, errors: bool) -> Table:
     """A row for each cell and method, or for each average and method."""
-    averaged = view.layout["averaged"] and bool(view.averages)
-    records, axes = (view.averages, view.kept_axes) if averaged else (view.summary, view.axes)
+    records, axes = (view.averages, view.kept_axes) if view.averaged else (view.summary, view.axes)
     several = len(view.methods) > 1
     rows: list[Row] = []
     labels: list[Key] = []
@@ -66,8 +65,8 @@ def by_metric(view: View, errors: bool) -> Table:
     columns = view.key_columns(axes) + [Column(Cell("Method"), numeric=False)] * several
     keys = len(columns)
     columns += [Column(named_cell(view.metrics[metric])) for metric in view.shown]
-    notes, emphasis = _legend(view, rows)
-    if averaged and (over := [name for name in view.axes if name not in axes]):
+    notes, emphasis = legend(view, rows)
+    if over := [name for name in view.axes if name not in axes]:
         notes.append(f"Averaged over {', '.join(view.parameters[name]['label'] for name in over)}.")
     breaks = group_breaks([(" ".join(each),) for each in labels] if several else labels)
     return Table(view.caption(view.title), columns, rows, keys, breaks, notes, emphasis)
@@ -107,7 +106,7 @@ def _block_heading(view: View, across: Sequence[str], block: Key) -> Cell:
     )
 
 
-def _legend(view: View, rows: Iterable[Row]) -> tuple[list[str], str]:
+def legend(view: View, rows: Iterable[Row]) -> tuple[list[str], str]:
     """The notes and the emphasis of a table, for what its cells show."""
     shown = {(bool(cell.error), cell.bold, cell.italic) for row in rows for cell in row}
     errors, bold, italic = (any(each[index] for each in shown) for index in range(3))

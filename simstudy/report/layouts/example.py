@@ -6,7 +6,7 @@ from dataclasses import replace
 from simstudy.analysis.findings import DIFFERS
 from simstudy.report import numbers
 from simstudy.report.layouts.listing import VERDICT
-from simstudy.report.table import BLANK, Cell, Column, Row, Table, breaks_between
+from simstudy.report.table import BLANK, Cell, Column, Row, Table, breaks_between, sentence
 from simstudy.report.view import Record, View, distinct, group_by
 
 
@@ -51,7 +51,7 @@ def _published(record: Record) -> Cell:
     differs = record["verdict"] == DIFFERS
     note = ": ".join(filter(None, ["Differs" * differs, record["note"]]))
     correction = numbers.correction(record["printed"], record["published"])
-    note = f"{note and note.removesuffix('.') + '.'} {correction}".strip()
+    note = f"{sentence(note)} {correction}".strip()
     return Cell(record["printed"], alert=differs, note=note)
 
 

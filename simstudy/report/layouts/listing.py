@@ -56,7 +56,9 @@ def listing(
     for field in [*names, *fields]:
         column = list(map(field.cell, records))
         if field in names or any(cell != BLANK for cell in column):
-            columns.append(Column(Cell(field.head), Cell(field.group), field.numeric))
+            columns.append(
+                Column(Cell(field.head), Cell(field.group), field.numeric, field is VERDICT)
+            )
             cells.append(column)
     breaks = group_breaks([key(each, axes) for each in records])
     rows = list(zip(*cells, strict=True))

@@ -1,9 +1,9 @@
 """The table of the best method in each cell."""
 
 from simstudy.analysis.findings import Z_LIMIT
+from simstudy.report import numbers
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing
-from simstudy.report.layouts.paired import P_VALUE, difference_field
-from simstudy.report.table import Cell, Table
+from simstudy.report.table import BLANK, Cell, Table
 from simstudy.report.view import LEVEL, Record, View
 
 
@@ -15,30 +15,43 @@ def is_true(value: object) -> bool:
 def table(view: View, records: list[Record]) -> Table | None:
     if not any(each["winner"] for each in records):
         return None
+    judged = any(each["verdict"] for each in records)
 
     def starred(method: str, significant: object, note: str = "") -> Cell:
         return Cell(view.method_label(method) + "*" * is_true(significant), note=note)
 
+    def ours(record: Record) -> Cell:
+        return starred(record["winner"], record["significant"])
+
     def published(record: Record) -> Cell:
         if not record["published"]:
-            return Cell()
+            return BLANK
         return starred(record["published"], record["published_significant"], record["note"])
 
+    def tied(record: Record) -> Cell:
+        others = [name for name in view.leaders(record) if name != record["winner"]]
+        return Cell(", ".join(map(view.method_label, others)))
+
+    def lead(record: Record) -> Cell:
+        return Cell(numbers.fixed(abs(record["difference"]), view.digits(record["metric"])))
+
     fields = [
-        Field("Best", lambda each: starred(each["winner"], each["significant"]), False),
-        Field("Next", lambda each: Cell(view.method_label(each["runner_up"])), False),
-        difference_field(view),
-        P_VALUE,
         Field("Published", published, False),
-        Z,
+        Field("Ours" if judged else "Best", ours, False),
+        Field("Tied with", tied, False),
+        Field("Lead", lead),
+        Z._replace(
+            cell=lambda each: BLANK if each["published"] == each["winner"] else Z.cell(each)
+        ),
         VERDICT,
     ]
     notes = [
-        f"From {view.replicates()}. The difference and p-value compare the best with the next. "
-        f"A star marks one that beats all others in paired t-tests at {LEVEL:.0%}, Holm-corrected."
+        f"From {view.replicates()}. The lead is over the second best. A star of ours marks a "
+        f"winner that beats all others in paired t-tests at {LEVEL:.0%}, Holm-corrected."
     ]
-    if any(each["verdict"] for each in records):
+    if judged:
         notes.append(
-            f"The published winner differs if ours beats it by over {Z_LIMIT:g} standard errors."
+            "z compares our winner with the published one, which differs if ours beats it by "
+            f"over {Z_LIMIT:g} standard errors."
         )
     return listing(view, view.title, records, [], fields, notes)
