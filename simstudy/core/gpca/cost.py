@@ -7,7 +7,7 @@ from simstudy.core.gpca.lanes import LANES
 from simstudy.errors import unknown
 
 _METHODS = ("mpcr", "mpcr_cv", "gpcr", "gpcr_h", "mgpcr")
-_SECONDS_PER_OPERATION = 4e-10
+_SECONDS_PER_OPERATION = 5e-10
 _USUAL_STEPS = 4  # of GPCR's first group and of MGPCR's shared block
 
 
@@ -26,11 +26,11 @@ def search_cost(method: str, n: int, p: int, max_columns: int | None = None) -> 
     if method == "gpcr":
         firsts = range(1, min(_USUAL_STEPS, size) + 1)
         return sum((p - t1) * path_cost(n, p, t1, min(size, p - t1)) for t1 in firsts)
-    seconds, t1 = path_cost(n, p, 0, size), ceil(size / 2)
+    seconds, t1 = path_cost(n, p, 0, size), min(size, ceil(p / 2))
     if method != "mpcr":
         seconds += path_cost(n, p, t1, min(size, p - t1))
     if method == "mgpcr":
-        pair = t1 * (_extension(n, p, t1) + _scoring(n, ceil(t1 / 2)))
+        pair = t1 * _extension(n, p, t1) / 2 + _scoring(n, t1, ceil(t1 / 2))
         seconds += _SECONDS_PER_OPERATION * _USUAL_STEPS * ceil(p / LANES) * pair
     return seconds
 
@@ -39,17 +39,26 @@ def search_cost(method: str, n: int, p: int, max_columns: int | None = None) -> 
 def path_cost(n: int, p: int, t1: int, length: int) -> float:
     """Seconds for `length` steps of one path after a first group of t1 columns."""
     operations = sum(
-        ceil((p - t1 - t) / LANES) * (_extension(n, p, t + 1) + (t1 + 1) * _scoring(n, t + 1))
+        ceil((p - t1 - t) / LANES) * (_extension(n, p, t + 1) + _scoring(n, t1, t + 1))
         for t in range(length)
     )
     return _SECONDS_PER_OPERATION * operations
 
 
 def _extension(n: int, p: int, t: int) -> float:
-    """Trying a column: its products with the others, a secular equation and a rotation."""
-    return n * (p + 4 * t) + p * t + 30 * t**2 + t**3 / 2
+    """Trying a column: its products with the others, and new eigenvectors."""
+    return n * (2 * p + 4 * t) + p * t + _eigenvectors(t)
 
 
-def _scoring(n: int, t: int) -> float:
-    """Forming t scores and regressing on them."""
-    return n * t * (t / 2 + 10)
+def _eigenvectors(t: int) -> float:
+    """A secular equation and a rotation."""
+    return 40 * t**2 + t**3
+
+
+def _scoring(n: int, t1: int, t: int) -> float:
+    """Forming t scores and regressing on them, after each count of a first group's t1."""
+    r1 = t1 / 2  # the average stands for all
+    count = min(t, n - r1)
+    trailing = max(count - max(t - r1, 0), 0)  # these need Gram–Schmidt
+    regression = n * (count * (t + 15) + 4 * trailing * (count - trailing / 2))
+    return max(t1, 1) * regression + min(t1, t) * _eigenvectors(t)

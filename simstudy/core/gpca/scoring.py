@@ -118,6 +118,7 @@ def _best_r2(
     The first `free` lie in the complement of K, and the first `orthogonal` are orthogonal to the
     first group's components to rounding.
     """
+    count = min(count, data.n - 1 - r1)  # n scores would give every row a leverage of 1
     values, vectors, quick = s.axes.values, s.axes.vectors, min(orthogonal, count)
     multiply(vectors, basis.scores, s.scores, quick, t, data.width)
     multiply(skip(vectors, quick), s.rest, skip(s.scores, quick), count - quick, t, data.width)

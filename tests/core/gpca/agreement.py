@@ -1,4 +1,6 @@
-"""Seeded inputs on which the kernels must select exactly what the plain versions select."""
+"""Seeded inputs and checks that the tests of the kernels share with the benchmarks."""
+
+import tracemalloc
 
 import numpy as np
 
@@ -46,6 +48,16 @@ def fit_with(side, search, X, y, **options):
 
 def both_fits(search, X, y, **options):
     return (fit_with(side, search, X, y, **options) for side in (gpca, plain))
+
+
+def peak_memory(fit):
+    """The most bytes that `fit()` holds. Kernels allocate nothing, so Python sees them all."""
+    tracemalloc.start()
+    try:
+        fit()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def assert_same(ours, theirs, X, tolerance=1e-6):

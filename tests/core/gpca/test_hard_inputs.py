@@ -1,6 +1,5 @@
 """Degenerate, extreme and wrong inputs, given straight to the kernels."""
 
-import tracemalloc
 from functools import partial
 from itertools import product
 
@@ -11,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from simstudy.core import gpca
 from simstudy.errors import InputError
 from tests.core.gpca import plain
-from tests.core.gpca.agreement import SEARCHES, assert_same, fit_with
+from tests.core.gpca.agreement import SEARCHES, assert_same, fit_with, peak_memory
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -170,12 +169,12 @@ def test_wrong_arguments(call, message):
 
 def test_memory_is_linear_in_the_rows(search):
     gpca.warm_up()
-    peaks = []
-    for n in 300, 3000:
-        X, y = sample(n)
-        tracemalloc.start()  # the kernels allocate nothing themselves, so this sees it all
-        fit_with(gpca, search, X, y)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[1] < 11 * peaks[0]
-    assert peaks[1] < 3000 * 3000 * 8 / 4
+    few, many = (peak_memory(partial(fit_with, gpca, search, *sample(n))) for n in (300, 3000))
+    assert many < 11 * few
+    assert many < 3000 * 3000 * 8 / 4  # a quarter of one hat matrix
+
+
+@pytest.mark.parametrize("method", ["mpcr", "mpcr_cv", "gpcr", "gpcr_h", "mgpcr"])
+def test_the_forecast_for_wide_data_falls_with_the_bound_on_a_group(method):
+    seconds = [gpca.search_cost(method, 60, 401, bound) for bound in (1, 10, 50, 59, None)]
+    assert 0 < seconds[0] < seconds[1] < seconds[2] < seconds[3] == seconds[4]
