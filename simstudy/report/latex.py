@@ -137,14 +137,18 @@ def _pages(table: Table, plan: _Plan, size: _Size) -> Iterator[Table]:
     notes = _line_count(width(" ".join([table.emphasis, *table.notes])), size.width)
     room = size.lines - head - caption - notes - 4
     heights = [
-        _height(row, plan, size) + 0.5 * (index in table.breaks or plan.stacked)
+        _height(row, plan) + 0.5 * (index in table.breaks or plan.stacked)
         for index, row in enumerate(table.rows)
     ]
     start = 0
     while True:
-        stop, used = start, 0.0
-        while stop < len(heights) and (stop == start or used + heights[stop] <= room):
-            used += heights[stop]
+        stop, used, noted = start, 0.0, {""}
+        while stop < len(heights):
+            new = {cell.note for cell in table.rows[stop]} - noted  # a footnote is set once a page
+            used += heights[stop] + sum(_line_count(width(note) + 1, size.width) for note in new)
+            if used > room and stop > start:
+                break
+            noted |= new
             stop += 1
         if stop == len(heights):
             yield table.take_rows(start, stop)
@@ -155,15 +159,13 @@ def _pages(table: Table, plan: _Plan, size: _Size) -> Iterator[Table]:
         start = stop
 
 
-def _height(row: Row, plan: _Plan, size: _Size) -> int:
-    """In lines, with the row's footnotes."""
+def _height(row: Row, plan: _Plan) -> int:
+    """In lines."""
     lines = 1
     if any(plan.wrapped):
         cells = zip(row, plan.widths, strict=True)
         lines = max(_line_count(_width(cell, plan.stacked), ems) for cell, ems in cells)
-    lines += plan.stacked and any(cell.error for cell in row)
-    notes = {cell.note for cell in row if cell.note}
-    return lines + sum(_line_count(width(note) + 1, size.width) for note in notes)
+    return lines + (plan.stacked and any(cell.error for cell in row))
 
 
 def _float(table: Table, plan: _Plan, size: _Size, continued: bool) -> str:

@@ -79,9 +79,9 @@ def figure_bytes(figure: Figure, kind: Literal["pdf", "png"]) -> bytes:
     with warnings.catch_warnings():
         # A character that the font lacks is drawn as a box, which says so plainly enough.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        if figure.get_layout_engine():
+        if engine := figure.get_layout_engine():
             # Each pass of the layout starts from the last and moves the panels a little.
-            figure.draw_without_rendering()
+            engine.execute(figure)
             figure.set_layout_engine(None)
         if kind == "pdf":
             metadata = dict.fromkeys(["CreationDate", "Creator", "Producer"])

@@ -85,6 +85,13 @@ def test_a_nested_loop_adds_z_for_a_table_and_the_shortfall_otherwise():
     assert np.nanmin(np.concatenate([line.get_ydata() for line in panel.lines])) == 0
 
 
+def test_many_differences_are_all_drawn_in_a_panel_for_each_pair():
+    findings = build.findings({"m": range(30)}, published=False)
+    *panels, _ = figures.differences(findings).axes
+    assert [panel.get_title("left") for panel in panels] == ["A − B", "A − C", "B − C"]
+    assert list(panels[1].lines[1].get_ydata()) == findings.tests["difference"].tolist()[1::3]
+
+
 def test_panels_share_a_scale_unless_one_dwarfs_the_rest():
     findings = build.findings({"n": [1, 2, 3], "m": [10, 20, 40, 80]}, "A")
     first, second, _ = figures.sweep_curves(findings).axes

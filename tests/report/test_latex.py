@@ -82,6 +82,12 @@ def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
     assert r"\multicolumn{3}{@{}l}{Average} & 2.0159 &" in text
 
 
+def test_a_footnote_on_every_row_takes_its_room_once():
+    findings = build.findings({"m": range(28)}, "A", published=False)
+    findings.summary["failed"] = 1
+    assert table_latex(findings).count(r"\begin{tabular}") == 1
+
+
 def test_a_split_table_keeps_every_figure_and_one_caption():
     findings = build.cases()["means, many added"]
     text = table_latex(findings)

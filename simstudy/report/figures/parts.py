@@ -21,7 +21,7 @@ Entry = tuple[Artist, str]  # of a legend
 
 Z_95 = 1.96
 Z_BAND = f"Figures in the band agree: |z| ≤ {Z_LIMIT:g}."
-_PUBLISHED: dict[str, Any] = {"marker": "|", "color": style.INK, "ms": 8, "mew": 1.4, "ls": ""}
+PUBLISHED: dict[str, Any] = {"marker": "|", "color": style.INK, "ms": 8, "mew": 1.4, "ls": ""}
 _DIFFERING: dict[str, Any] = {"marker": "o", "mec": style.ALERT, "mfc": "none", "ms": 10, "ls": ""}
 _AGREEING: dict[str, Any] = {"alpha": 0.2, "lw": 5}
 _SMALL = style.FONT_SIZE - 1
@@ -151,7 +151,7 @@ def draw_intervals(
         axes.hlines(rows, ours - reach, ours + reach, color=options["color"], **_AGREEING)
     axes.hlines(rows, low, high, color=options["color"], lw=1.3)
     axes.plot(ours, rows, ls="", **options)
-    axes.plot(published, rows, **_PUBLISHED)
+    axes.plot(published, rows, **PUBLISHED)
     ring_differing(axes, records, published, np.array(rows))
 
 
@@ -180,7 +180,7 @@ def differing_entries(records: Iterable[Record]) -> list[Entry]:
 def published_entries(records: Iterable[Record]) -> list[Entry]:
     band = entry("range that agrees", color=style.INK, solid_capstyle="butt", **_AGREEING)
     judged = any(math.isfinite(each["published"]) for each in records)
-    return [entry("published", **_PUBLISHED), band] * judged
+    return [entry("published", **PUBLISHED), band] * judged
 
 
 def as_numbers(values: Sequence[str]) -> Floats | None:

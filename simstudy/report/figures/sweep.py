@@ -122,5 +122,5 @@ def _scale(panel: Axes, plane: Plane, characters: int) -> None:
     if roomy or not plane.is_numeric or spaced is not places:
         plane.tick(panel, places, characters)
     else:
-        panel.locator_params(axis="x", nbins=max(2, characters // 7))
+        panel.locator_params(axis="x", nbins=max(2, characters // 6))
     panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)
