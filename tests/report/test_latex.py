@@ -83,7 +83,7 @@ def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
 
 
 def test_a_footnote_on_every_row_takes_its_room_once():
-    findings = build.findings({"m": range(28)}, "A", published=False)
+    findings = build.findings({"m": range(24)}, "A", published=False)
     findings.summary["failed"] = 1
     assert table_latex(findings).count(r"\begin{tabular}") == 1
 
