@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Comparison:
-    """Median seconds of each side. The aim is theirs / ours ≥ `goal`, or ours / theirs ≤ `limit`."""
+    """Median seconds. The aim is theirs / ours ≥ `goal`, or ours / theirs ≤ `limit`."""
 
     work: str
     against: str

@@ -70,8 +70,9 @@ def _work_through(example: Example) -> Findings:
     data = read_data(example.data) if example.data else None
     ours = getattr(importlib.import_module(module), name)(data)
     summary = judge_digits(ours, read_text_table(example.published))
-    findings = Findings(describe_experiment(example), summary)
-    return write_folder(example.settings.out, findings, _manifest(began), None)
+    record = describe_experiment(example)
+    record["notes"] = [] if data is None else data.attrs["notes"]
+    return write_folder(example.settings.out, Findings(record, summary), _manifest(began), None)
 
 
 def _manifest(began: float) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from simstudy.config import limits, load_experiment
+from simstudy.config.overrides import normalised
 from simstudy.config.schema import convert
 from simstudy.engine.runs import job_of
 from simstudy.engine.tasks import Runner
@@ -37,7 +38,7 @@ class Replayer:
     """Making one checks the request. `rebuild` then lets the user's own errors through."""
 
     def __init__(self, target: str, overrides: Mapping[str, Any]) -> None:
-        overrides = dict(overrides)
+        overrides = normalised(overrides)
         method, save = overrides.pop("method", None), overrides.pop("save", None)
         self.replicate = convert(int, overrides.pop("replicate", 0), "replicate")
         if not 0 <= self.replicate < limits.REPLICATES:

@@ -21,15 +21,17 @@ def _terminate(*_: object) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _terminate)
+    words = sys.argv[1:] if arguments is None else [*arguments]
     try:
-        status = _dispatch(sys.argv[1:] if arguments is None else [*arguments])
+        status = _dispatch(words)
         sys.stdout.flush()
         return status
     except SimstudyError as error:
         _complain(" ".join(str(error).splitlines()))
         return 2
     except KeyboardInterrupt as interruption:
-        _complain("stopped. Finished fits of a study are stored; run the same command to go on")
+        resumable = ". Finished fits are stored; run the same command to go on"
+        _complain("stopped" + (resumable if words[:1] == ["run"] else ""))
         return 128 + (signal.SIGTERM if isinstance(interruption, _Terminated) else signal.SIGINT)
     except BrokenPipeError:  # as in `simstudy list | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

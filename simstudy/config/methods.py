@@ -51,7 +51,7 @@ def load_methods(
         raise unknown(f"method in {key}=:", key.rpartition(".")[0], map(name_of, chosen))
     if not methods:
         raise InputError("the study has no method; name some with methods=")
-    return _coloured(list(methods.values()))
+    return _coloured(_told_apart(list(methods.values())))
 
 
 def _variants(entry: MethodEntry, options: dict[str, Any], resolver: Resolver) -> Iterator[Method]:
@@ -101,6 +101,12 @@ def _check_options(name: str, method: Any, options: Mapping[str, Any]) -> None:
     for key in options:
         if key not in valid:
             raise unknown(f"option of {name}:", key, valid)
+
+
+def _told_apart(methods: list[Method]) -> list[Method]:
+    """A later method with the label of an earlier one also shows how it was named."""
+    first = {method.label: method for method in reversed(methods)}
+    return [m if first[m.label] is m else replace(m, label=f"{m.label} ({m.use})") for m in methods]
 
 
 def _coloured(methods: list[Method]) -> list[Method]:

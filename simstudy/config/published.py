@@ -26,6 +26,7 @@ def load_published(keys: PublishedKeys, table: str, design: Design) -> Published
         return published
     path = Path(keys.file)
     frame = _with_known_columns(read_text_table(path), path, design)
+    published.notes = frame.attrs["notes"]
     names = [name for name in design.parameters if name in frame]
     cells: dict[tuple[str, ...], Any] = {}
     for line, cells_text in zip(frame.index, frame.to_numpy().tolist(), strict=True):

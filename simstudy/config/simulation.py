@@ -53,6 +53,7 @@ def build_simulation(
     quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
 
     cells = make_cells(design, grid.rows(), keys.seed)
+    published = load_published(keys.published, str(keys.table), design)
     study = Simulation(
         **described | _without_idle_overrides(described["invocation"], keys, grid, design),
         layout=_layout(keys, grid, metrics, own_metrics, "metrics" in overrides),
@@ -61,13 +62,13 @@ def build_simulation(
         whole_grid=grid.is_unchanged,
         cells=cells.possible,
         skipped=cells.skipped,
-        remarks=list(cells.remarks),
+        remarks=[*cells.remarks, *published.notes],
         methods=methods,
         metrics=metrics,
         quantities=quantities,
         pairs=pairs_to_test(methods, keys.tests, own_methods or chosen),
         average_over=keys.average_over,
-        published=load_published(keys.published, str(keys.table), design),
+        published=published,
         seed=keys.seed,
         replicates=keys.replicates,
         precision=keys.precision,

@@ -188,7 +188,9 @@ class Run:
         study, settings, say = self._study, self._study.settings, self._listener.say
         self._store.mark()  # an unwritable store shows before any work
         if not settings.address:
-            for package in sorted({p.kernels for p in (study.design, *study.methods)} - {""}):
+            for package in sorted(
+                {study.design.kernels, *(m.kernels for m in study.methods)} - {""}
+            ):
                 compile_once(package, say)
         # These imports are slow, and a run that is already stored needs none of them.
         from joblib import cpu_count

@@ -55,6 +55,7 @@ class Published:
     replicates: int | None = None  # None: as many as ours
     own_table: str = ""  # searched first
     differences_from: Sequence[str] = ()  # tables whose means also give paired differences
+    notes: Sequence[str] = ()  # what had to be assumed to read the file
     _cells: dict[str, dict[str, Figures]] = field(default_factory=lambda: defaultdict(dict))
 
     def table(self, design: Design, values: Mapping[str, Any], table: str) -> Figures:

@@ -14,7 +14,7 @@ from sklearn.model_selection import KFold, LeaveOneOut, PredefinedSplit, cross_v
 from simstudy.cli.fit import main, models
 from simstudy.cli.fit.methods import METHODS
 from simstudy.cli.fit.request import READER_KEYS
-from simstudy.cli.fit_help import HELP
+from simstudy.cli.help import VERBS
 from simstudy.core import gpca
 from simstudy.errors import InputError
 from simstudy.estimators import MPCR
@@ -225,9 +225,9 @@ def test_mistakes(arguments, message, tmp_path):
 
 
 def test_the_help_is_complete_and_narrow():
-    assert max(map(len, HELP.splitlines())) <= 80
-    assert set(METHODS) <= set(HELP.split())
-    assert all(f"{key}=" in HELP for key in READER_KEYS)
+    assert max(map(len, VERBS["fit"].splitlines())) <= 80
+    assert set(METHODS) <= set(VERBS["fit"].split())
+    assert all(f"{key}=" in VERBS["fit"] for key in READER_KEYS)
 
 
 def test_it_offers_every_method_that_needs_no_design():

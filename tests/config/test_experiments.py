@@ -59,6 +59,11 @@ def test_options_from_yaml_and_the_command_line():
     assert methods[0].options == {"alphas": [5, 6], "cv": 2}
 
 
+def test_methods_with_one_label_are_told_apart():
+    methods = load("sweep", "methods=ols,simstudy.estimators:OLS").methods
+    assert [method.label for method in methods] == ["OLS", "OLS (simstudy.estimators:OLS)"]
+
+
 def test_yaml_as_people_save_it():
     text = "title: Größe\r\ngrid:\r\n  n: [20, 040]  \r\n"
     for encoding in ("utf-8-sig", "utf-16"):

@@ -64,13 +64,8 @@ def test_changed_options_designs_and_metrics_reuse_nothing():
         keys = f"design: d.py:d\ngrid: {{sigma: {sigma}}}\nmethods: numpy:mean\nmetrics: m.py:m"
         return computed(run(write("s.yaml", keys + "\nreplicates: 5")))
 
-    assert [study(), study(), study(sigma="2"), study(shift="1"), study(power="2")] == [
-        5,
-        0,
-        5,
-        5,
-        5,
-    ]
+    assert (study(), study()) == (5, 0)
+    assert study(sigma="2") == study(shift="1") == study(power="2") == 5
 
 
 def test_an_edit_to_simstudy_recomputes_what_it_can_change(tmp_path):

@@ -24,4 +24,5 @@ def relative_pmse(fits: Fits, draws: Draws) -> Floats:
         add_loss(draws.scratch[__name__], beta, whitener, coef, intercept, loss)
     else:
         loss += np.sum(((fits.predict(X).reshape(n, p) - X @ beta) @ whitener.T) ** 2)
-    return (loss + n * p) * (100 / (p * (n + k + 1)))
+    percent: Floats = (loss + n * p) * (100 / (p * (n + k + 1)))
+    return percent
