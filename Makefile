@@ -23,13 +23,14 @@ define install
 	@touch $@
 endef
 
-.PHONY: help install all report test lint bench $(EXPERIMENTS)
+.PHONY: help install all report test test-slow lint bench $(EXPERIMENTS)
 
 help:
 	@echo "make table4 [key=value ...]   regenerate one table; make all does every one"
 	@echo "make sweep n=30,60 m=3,8      compare methods on a grid"
 	@echo "make report                   write results/report.html"
 	@echo "make test | lint | bench      run the tests, the static checks, the benchmarks"
+	@echo "make test-slow                run the notebooks, and try each kind of install"
 	@echo "make install                  set up .venv; the other targets do so themselves"
 	@echo
 	@echo "Experiments: $(sort $(EXPERIMENTS))" | fold -s -w 80
@@ -44,6 +45,9 @@ report: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
