@@ -3,5 +3,6 @@ label: "Cp# printed"
 summary: Cp# by the rule in the paper's text
 options: {repetitions: cp, rule: printed}
 stands_for: mgr_cp
+symbol: C_p^{\#}\ \mathrm{printed}
 kernels: mgr
 colour: 4

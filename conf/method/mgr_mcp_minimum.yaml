@@ -2,5 +2,6 @@ use: simstudy.study.methods.mgr:mgr
 label: "MCp# minimum"
 summary: The lowest MCp# of all nine candidates
 options: {repetitions: mcp, rule: minimum}
+symbol: MC_p^{\#}\ \mathrm{minimum}
 kernels: mgr
 colour: 7

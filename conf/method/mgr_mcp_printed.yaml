@@ -3,5 +3,6 @@ label: "MCp# printed"
 summary: MCp# by the rule in the paper's text
 options: {repetitions: mcp, rule: printed}
 stands_for: mgr_mcp
+symbol: MC_p^{\#}\ \mathrm{printed}
 kernels: mgr
 colour: 5

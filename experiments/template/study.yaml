@@ -6,7 +6,7 @@ grid:
 methods:
   - {use: methods.py:t_interval, label: Student}
   - {use: methods.py:z_interval, label: Normal}
-metrics: [coverage, bias, empirical_se, metrics.py:width]
+metrics: [coverage, bias, empirical_se, {use: metrics.py:width, label: Width}]
 replicates: 1000
 
 # Put a paper's figures in this file, as printed, and its replicate count here. These rows are
