@@ -15,7 +15,8 @@ class Progress:
         self._quiet = quiet
         self._bar: Bar | None = None
         self._title = ""
-        self._done = self._total = self._started = self._last_line = 0.0
+        self._done = self._total = self._last_line = 0.0
+        self._first = (0.0, 0.0)  # the time and amount of the first report
 
     def __enter__(self) -> Self:
         return self
@@ -26,7 +27,7 @@ class Progress:
     def start(self, title: str, total: float) -> None:
         self._remove_bar()
         self._title, self._total, self._done = title, total, 0.0
-        self._started = self._last_line = time.monotonic()
+        self._last_line = time.monotonic()
         if total and not self._quiet and sys.stderr.isatty():
             self._bar = _new_bar(title, total)
 
@@ -35,15 +36,24 @@ class Progress:
         self._total += amount
 
     def advance(self, amount: float) -> None:
+        now = time.monotonic()
+        if not self._done:
+            self._first = (now, amount)
         self._done += amount
         total = max(self._total, self._done)
-        now = time.monotonic()
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=self._done, total=total)
         elif self._done and now - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = now
-            left = round((now - self._started) * (total - self._done) / self._done)
-            self.say(f"{self._title}: {self._done / total:.0%}, {left // 60}:{left % 60:02} left")
+            self.say(f"{self._title}: {self._done / total:.0%}{self._time_left(total)}")
+
+    def _time_left(self, total: float) -> str:
+        """At the rate since the first report, as the time before it went on starting workers."""
+        (began, first), now, done = self._first, time.monotonic(), self._done
+        if now - began < 1 or done == first:
+            return ""
+        left = round((now - began) * (total - done) / (done - first))
+        return f", {left // 60}:{left % 60:02} left"
 
     def say(self, text: str) -> None:
         if not self._quiet:
