@@ -33,9 +33,8 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
     if abridged:
         compared = comparison.differing(view)
     for table in compared:
-        if not any(
-            table.caption == each.caption for each in own
-        ):  # winners hold their own verdicts
+        # A table of winners holds its own verdicts.
+        if not any(table.caption == each.caption for each in own):
             yield table.first_rows(rows, "comparison.tex")
     for place, sentence in enumerate(comparison.tally(view)):
         yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)

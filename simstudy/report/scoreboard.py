@@ -45,9 +45,8 @@ def headlines(all_findings: Sequence[Findings]) -> list[str]:
 def _score(agreeing: int, judged: int) -> str:
     differing = judged - agreeing
     verb = "differs" if differing == 1 else "differ"
-    return f"{agreeing:,} of {judged:,} figures agree" + f" and {differing:,} {verb}" * (
-        differing > 0
-    )
+    rest = f" and {differing:,} {verb}" if differing else ""
+    return f"{agreeing:,} of {judged:,} figures agree{rest}"
 
 
 def _derived(studies: Sequence[Findings]) -> str:
