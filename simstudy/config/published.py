@@ -1,6 +1,7 @@
 """Read a CSV file of published figures."""
 
-from collections.abc import Mapping
+import difflib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
@@ -10,23 +11,34 @@ from simstudy.config.designs import checked_value
 from simstudy.config.schema import PublishedKeys
 from simstudy.errors import InputError, unknown
 from simstudy.files.datafile import read_text_table
+from simstudy.files.names import matches
+from simstudy.study import catalog
 from simstudy.study.parts import Design
 from simstudy.study.published import KINDS, Figure, Published
 
 _NEEDED = ("method", "metric", "printed")
 _OPTIONAL = ("table", "versus", "figure", "corrected", "note")
+_MOST_LISTED = 5
 _WORDS = {"true": True, "false": False, "null": None}
 
 
-def load_published(keys: PublishedKeys, table: str, design: Design) -> Published:
+def load_published(
+    keys: PublishedKeys, table: str, design: Design, methods: Iterable[str], metrics: Iterable[str]
+) -> Published:
+    """`methods` and `metrics` are the study's own names, beside the built-in ones."""
     if keys.replicates is not None and keys.replicates < 1:
         raise InputError("published.replicates must be at least 1")
     published = Published(keys.replicates, table, [str(name) for name in keys.differences_from])
     if keys.file is None:
         return published
     path = Path(keys.file)
-    frame = _with_known_columns(read_text_table(path), path, design)
-    published.notes = frame.attrs["notes"]
+    frame = read_text_table(path)
+    published.notes = notes = list(frame.attrs["notes"])
+    frame = _with_known_columns(frame, path, design, notes)
+    methods, metrics = [*methods, *catalog.methods()], [*metrics, *catalog.metrics()]
+    for column, known in [("method", methods), ("versus", methods), ("metric", metrics)]:
+        if column in frame:
+            frame[column] = _respelt(frame[column], known, path, notes)
     names = [name for name in design.parameters if name in frame]
     cells: dict[tuple[str, ...], Any] = {}
     for line, cells_text in zip(frame.index, frame.to_numpy().tolist(), strict=True):
@@ -42,13 +54,26 @@ def load_published(keys: PublishedKeys, table: str, design: Design) -> Published
     return published
 
 
-def _with_known_columns(frame: pd.DataFrame, path: Path, design: Design) -> pd.DataFrame:
+def _respelt(column: pd.Series, known: list[str], path: Path, notes: list[str]) -> pd.Series:
+    """Names as the study spells them. One that it lacks would go unjudged, so it gets a note."""
+    spellings = {text: next(iter(matches(known, text)), "") for text in column.unique() if text}
+    if strangers := [text for text, name in spellings.items() if not name]:
+        listed = ", ".join(map(repr, strangers[:_MOST_LISTED]))
+        notes.append(f"{path.name} has figures for {listed}, which this study does not name.")
+    return column.map(lambda text: spellings.get(text) or text)
+
+
+def _with_known_columns(
+    frame: pd.DataFrame, path: Path, design: Design, notes: list[str]
+) -> pd.DataFrame:
     known = [*design.parameters, *_NEEDED, *_OPTIONAL]
-    spellings = {name.lower(): name for name in known} | {name: name for name in known}
-    for column in frame.columns:
-        if column not in spellings and column.lower() not in spellings:
+    spellings = {column: next(iter(matches(known, column)), "") for column in frame.columns}
+    for column in [column for column, name in spellings.items() if not name]:
+        if difflib.get_close_matches(column.lower(), known):
             raise unknown(f"column in {path}:", column, known)
-    frame = frame.rename(columns=lambda name: spellings.get(name) or spellings[name.lower()])
+        notes.append(f"The column {column!r} of {path.name} is no parameter, and is ignored.")
+        frame = frame.drop(columns=column)
+    frame = frame.rename(columns=spellings)
     if frame.columns.has_duplicates:
         raise InputError(
             f"{path} has the column {frame.columns[frame.columns.duplicated()][0]} twice"

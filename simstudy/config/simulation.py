@@ -53,7 +53,13 @@ def build_simulation(
     quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
 
     cells = make_cells(design, grid.rows(), keys.seed)
-    published = load_published(keys.published, str(keys.table), design)
+    published = load_published(
+        keys.published,
+        str(keys.table),
+        design,
+        [*map(name_of, own_methods), *(n for m in methods for n in (m.name, m.stands_for))],
+        map(name_of, own_metrics + wanted),
+    )
     study = Simulation(
         **described | _without_idle_overrides(described["invocation"], keys, grid, design),
         layout=_layout(keys, grid, metrics, own_metrics, "metrics" in overrides),

@@ -87,7 +87,7 @@ def test_a_new_fit_forgets_the_last():
         (e.MGPCR([[0], [1]], [1]), "1 numbers for 2 groups"),
         (e.MGPCR(ranks=2), "give groups too"),
     ],
-    ids=repr,
+    ids=lambda value: repr(value).partition(" at 0x")[0],
 )
 def test_a_bad_parameter_is_named(model, message):
     with pytest.raises(InputError, match=message):
