@@ -95,18 +95,14 @@ class Runner:
         """Each method's scores on the first replicates of the task: at least one, at most all."""
         sampler, scorers = self.sampler(task.cell), [self.scorer(i) for i in task.methods]
         batches: list[list[Scores]] = []
-        start, size, began = task.replicates.start, 1, time.monotonic()
-        while start < task.replicates.stop and time.monotonic() - began < SECONDS_PER_TASK:
-            stop = start + size
-            if sampler.block > 1:
-                stop = min(stop, (start // sampler.block + 1) * sampler.block)
+        left, size, began = task.replicates, 1, time.monotonic()
+        while left and time.monotonic() - began < SECONDS_PER_TASK:
             before = time.monotonic()
-            draws = _draw(sampler, task.cell, range(start, min(stop, task.replicates.stop)))
+            draws = _draw(sampler, task.cell, sampler.first_batch(left[:size]))
             batches.append([scorer.score(task.cell.address, draws) for scorer in scorers])
             # The next batch should take about a fifth of the task's time.
             each = max(time.monotonic() - before, 1e-6) / len(draws)
-            size = max(1, min(sampler.batch, int(SECONDS_PER_TASK / 5 / each)))
-            start += len(draws)
+            left, size = left[len(draws) :], max(1, int(SECONDS_PER_TASK / 5 / each))
         return [Scores.join(parts) for parts in zip(*batches, strict=True)]
 
 

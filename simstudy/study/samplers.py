@@ -18,7 +18,7 @@ class Sampler:
 
     @property
     def block(self) -> int:
-        """Replicates that are drawn together. A batch never crosses a multiple of this if > 1."""
+        """Replicates that are drawn together, from one random stream."""
         return 1
 
     @property
@@ -40,6 +40,13 @@ class Sampler:
     def remark(self) -> str:
         """Something about this cell that the user may not expect."""
         return ""
+
+    def first_batch(self, replicates: range) -> range:
+        """As many of these as `draw` takes at once: whole blocks, or a part of one."""
+        batch, into_block = replicates[: self.batch], replicates.start % self.block
+        if into_block or len(batch) < self.block:
+            return batch[: self.block - into_block]
+        return batch[: len(batch) // self.block * self.block]
 
     def draw(self, address: Address, replicates: range) -> Draws:
         raise NotImplementedError

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import simstudy
 from tests.small import computed, rows, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -22,6 +23,14 @@ def test_replicates_depend_on_neither_jobs_nor_the_length_of_the_run(study):
     first = longer[longer.replicate < 100].reset_index(drop=True)
     pd.testing.assert_frame_equal(first, serial, check_exact=True)
     assert not run(**study, replicates=100, seed=1, methods="ols").replicates.equals(serial)
+
+
+def test_a_ridge_replicate_is_the_same_alone_and_in_a_batch_of_many_draws():
+    ridge = {"design": "multivariate", "methods": "mgr_mcp"}
+    stored = run(**ridge, replicates=750).replicates.relative_pmse
+    for replicate in (0, 99, 100, 437, 749):
+        alone = simstudy.replay("sweep", **ridge, replicate=replicate)
+        assert alone.metrics["relative_pmse"] == stored[replicate]
 
 
 def test_a_seed_changes_every_draw():

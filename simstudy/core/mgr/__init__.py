@@ -16,4 +16,4 @@ def warm_up() -> None:
     rng, Y, one = np.random.default_rng(0), np.empty((10, 1, 1)), np.ones((1, 1))
     draw_responses(rng, 0, np.zeros((10, 1)), one, Y)
     fit(rng.normal(size=(10, 2)), Y[:, 0])
-    add_loss(np.eye(2), one, one, Y[:1], one, np.zeros(1))
+    add_loss(np.eye(2)[None], one, one, Y[None, :1], one[None], np.zeros((1, 1)))

@@ -1,4 +1,6 @@
-"""The inner loops. Their last axis runs over data sets, so that each takes one vector lane."""
+"""The inner loops. The first axis runs over groups, each with its own X. The last runs over the
+data sets of a group, so that each takes one vector lane.
+"""
 
 import numpy as np
 
@@ -11,9 +13,33 @@ _NEGLIGIBLE = 1e-100  # weights fall doubly exponentially, and subnormal numbers
 
 
 @helper
-def whiten(S: Floats, Z: Floats, floor: Floats, t: Floats) -> None:
-    """t_i = z_i' S⁻¹ z_i by elimination. Overwrites S (p, p, sets) and Z (k, p, sets)."""
+def add_residual_products(basis: Floats, Y: Floats, Z: Floats, S: Floats) -> None:
+    """Add the lower triangle of R'R to S (p, p, sets), where R = Y − basis'Z, a row at a time."""
     k, p, sets = Z.shape
+    R, negated = np.empty((1, p * sets)), np.empty((1, k))
+    for row in range(len(Y)):
+        for i in range(k):
+            negated[0, i] = -basis[i, row]
+        for lane in range(p * sets):
+            R[0, lane] = Y[row, lane]
+        add_product(negated, Z.reshape(k, p * sets), R)
+        by_response = R.reshape(p, sets)
+        for a in range(p):
+            for b in range(a + 1):
+                for s in range(sets):
+                    S[a, b, s] += by_response[a, s] * by_response[b, s]
+
+
+@helper
+def whiten(S: Floats, given: Floats, t: Floats) -> None:
+    """t_i += z_i' S⁻¹ z_i by elimination, for the rows z_i of `given`. It overwrites S."""
+    k, p, sets = given.shape
+    Z, floor = np.empty((k, p, sets)), np.zeros((p, sets))
+    for i in range(k):
+        for a in range(p):
+            for s in range(sets):
+                Z[i, a, s] = given[i, a, s]
+                floor[a, s] += _EXACT_FIT * given[i, a, s] * given[i, a, s]
     inverse, factor = np.empty(sets), np.empty(sets)
     for a in range(p):
         for s in range(sets):
@@ -36,73 +62,73 @@ def whiten(S: Floats, Z: Floats, floor: Floats, t: Floats) -> None:
 def decompose(basis: Floats, Y: Floats, Z: Floats, t: Floats) -> None:
     """Fill Z = basis·Y and t_i = z_i' (R'R)⁻¹ z_i, where R is what the basis leaves of Y.
 
-    `basis` is (k, n) with orthonormal rows, and Y is (n, p, sets).
-    Z (k, p, sets) and t (k, sets) are zero on entry.
+    `basis` is (groups, k, n) with orthonormal or zero rows, and Y is (groups, n, p, sets).
+    Z (groups, k, p, sets) and t (groups, k, sets) are zero on entry.
     """
-    n, p, sets = Y.shape
-    k, width = len(basis), p * sets
-    add_product(basis, Y.reshape(n, width), Z.reshape(k, width))
-    S, floor, spare = np.zeros((p, p, sets)), np.zeros((p, sets)), np.empty((k, p, sets))
-    R, negated = np.empty((p, sets)), np.empty((1, k))
-    for row in range(n):
-        for i in range(k):
-            negated[0, i] = -basis[i, row]
-        source, target = Y[row].reshape(width), R.reshape(width)
-        for lane in range(width):
-            target[lane] = source[lane]
-        add_product(negated, Z.reshape(k, width), R.reshape(1, width))
-        for a in range(p):
-            for b in range(a + 1):
-                total, left, right = S[a, b], R[a], R[b]
-                for s in range(sets):
-                    total[s] += left[s] * right[s]
-    for a in range(p):
-        for i in range(k):
-            for s in range(sets):
-                spare[i, a, s] = Z[i, a, s]
-                floor[a, s] += _EXACT_FIT * Z[i, a, s] * Z[i, a, s]
-    whiten(S, spare, floor, t)
+    groups, n, p, sets = Y.shape
+    for group in range(groups):
+        flat, S = Y[group].reshape(n, p * sets), np.zeros((p, p, sets))
+        add_product(basis[group], flat, Z[group].reshape(-1, p * sets))
+        add_residual_products(basis[group], flat, Z[group], S)
+        whiten(S, Z[group], t[group])
 
 
 @kernel
 def plug_in(t: Floats, p: float, steps: Ints, weights: Floats, terms: Floats) -> None:
     """Run recursion (2.7) in weights, where it cannot overflow: w ← tw² / (tw² + p) from w = 1.
 
-    For each of the rising `steps`, fill `weights` (steps, k, sets), and add to `terms`
-    (2, steps, sets) the criteria's lack of fit Σ(1 − w)²t and penalty 2Σ(2t·∂w/∂t + pw).
+    For each of the rising `steps`, fill `weights` (steps, groups, k, sets), and add to `terms`
+    (2, steps, groups, sets) the criteria's lack of fit Σ(1 − w)²t and penalty 2Σ(2t·∂w/∂t + pw).
     """
-    k, sets = t.shape
+    groups, k, sets = t.shape
     w, slope = np.empty(sets), np.empty(sets)
-    for i in range(k):
-        for s in range(sets):
-            w[s], slope[s] = 1.0, 0.0
-        done = 0
-        for step in range(len(steps)):
-            for _ in range(steps[step] - done):
-                for s in range(sets):
-                    g = t[i, s] * w[s] * w[s]
-                    inverse = 1 / (g + p)
-                    new_slope = p * w[s] * (w[s] + 2 * t[i, s] * slope[s]) * inverse * inverse
-                    alive = g > _NEGLIGIBLE
-                    slope[s] = new_slope if alive else 0.0
-                    w[s] = g * inverse if alive else 0.0
-            done = steps[step]
+    for group in range(groups):
+        for i in range(k):
+            own, done = t[group, i], 0
             for s in range(sets):
-                weights[step, i, s] = w[s]
-                terms[0, step, s] += (1 - w[s]) * (1 - w[s]) * t[i, s]
-                terms[1, step, s] += 2 * (2 * t[i, s] * slope[s] + p * w[s])
+                w[s], slope[s] = 1.0, 0.0
+            for step in range(len(steps)):
+                for _ in range(steps[step] - done):
+                    _repeat(own, p, w, slope)
+                done = steps[step]
+                lack, penalty = terms[0, step, group], terms[1, step, group]
+                for s in range(sets):
+                    weights[step, group, i, s] = w[s]
+                    lack[s] += (1 - w[s]) * (1 - w[s]) * own[s]
+                    penalty[s] += 2 * (2 * own[s] * slope[s] + p * w[s])
+
+
+@helper
+def _repeat(t: Floats, p: float, w: Floats, slope: Floats) -> None:
+    for s in range(len(t)):
+        g = t[s] * w[s] * w[s]
+        inverse = 1 / (g + p)
+        new_slope = p * w[s] * (w[s] + 2 * t[s] * slope[s]) * inverse * inverse
+        alive = g > _NEGLIGIBLE
+        slope[s] = new_slope if alive else 0.0
+        w[s] = g * inverse if alive else 0.0
 
 
 @kernel
-def shrink(to_coef: Floats, Z: Floats, weights: Floats, chosen: Ints, coef: Floats) -> None:
-    """Add to_coef · diag(w) · Z to coef (columns, p, sets), with each set's chosen weights."""
-    k, p, sets = Z.shape
+def shrink(
+    to_coef: Floats,
+    origin: Floats,
+    Z: Floats,
+    weights: Floats,
+    chosen: Ints,
+    coef: Floats,
+    intercept: Floats,
+) -> None:
+    """coef += to_coef·diag(w)·Z with each set's chosen weights, and intercept += origin·coef."""
+    groups, k, p, sets = Z.shape
     shrunk, w = np.empty((k, p, sets)), np.empty(sets)
-    for i in range(k):
-        for s in range(sets):
-            w[s] = weights[chosen[s], i, s]
-        for a in range(p):
-            source, target = Z[i, a], shrunk[i, a]
+    for group in range(groups):
+        for i in range(k):
             for s in range(sets):
-                target[s] = w[s] * source[s]
-    add_product(to_coef, shrunk.reshape(k, p * sets), coef.reshape(len(coef), p * sets))
+                w[s] = weights[chosen[group, s], group, i, s]
+            for a in range(p):
+                for s in range(sets):
+                    shrunk[i, a, s] = w[s] * Z[group, i, a, s]
+        flat = coef[group].reshape(-1, p * sets)
+        add_product(to_coef[group], shrunk.reshape(k, p * sets), flat)
+        add_product(origin[group], flat, intercept[group].reshape(1, p * sets))

@@ -1,4 +1,4 @@
-"""The estimator and its choice of repetitions, for many response matrices on one X."""
+"""The estimator and its choice of repetitions, for many response matrices on each of many X."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,7 @@ from simstudy.core.mgr import kernels
 from simstudy.errors import InputError, unknown
 
 CANDIDATES = np.array([1, 2, 3, 4, 5, 10, 15, 20, 50])
+_STEP_OF = {int(repetitions): step for step, repetitions in enumerate(CANDIDATES)}
 RULES = ("published", "printed", "minimum")
 _CRITERIA = ("cp", "mcp")
 _MAX_REPETITIONS = 1_000_000
@@ -27,48 +28,52 @@ class RidgeFit:
     weights: Floats  # how much of each singular direction of X is kept
 
 
-def _varies(columns: Floats, centred: Floats) -> np.ndarray:
-    """Which columns hold more than the rounding error of their mean."""
-    varies: np.ndarray = np.abs(centred).max(axis=0) > 1e-14 * np.abs(columns).max(axis=0)
-    return varies
+def _standardized(X: Floats, intercept: bool, scale: bool) -> tuple[Floats, Floats, Floats]:
+    """X − mean, the mean, and each column's factor, which is 0 for a constant column."""
+    mean = X.mean(axis=-2, keepdims=True) * intercept
+    centred = X - mean
+    varies = np.abs(centred).max(axis=-2) > 1e-14 * np.abs(X).max(axis=-2)
+    spread = np.sqrt((centred**2).sum(axis=-2)) if scale else np.ones(varies.shape)
+    return centred, mean, np.divide(1, spread, out=np.zeros_like(spread), where=varies)
 
 
-def _singular_vectors(X: Floats, intercept: bool, scale: bool) -> tuple[Floats, Floats]:
-    """U' (rank, n) of the standardized X, and the matrix that takes U'Y to coefficients."""
-    centred = X - X.mean(axis=0) if intercept else X
-    spread = np.sqrt((centred**2).sum(axis=0)) if scale else np.ones(X.shape[1])
-    factor = np.divide(1, spread, out=np.zeros_like(spread), where=_varies(X, centred))
-    U, d, Qt = np.linalg.svd(centred * factor, full_matrices=False)
-    kept = d > _RANK_TOLERANCE * d[0]
-    return np.ascontiguousarray(U.T[kept]), np.ascontiguousarray(
-        factor[:, None] * Qt[kept].T / d[kept]
-    )
+def _singular_vectors(centred: Floats, factor: Floats) -> tuple[Floats, Floats]:
+    """U', and the matrix that takes U'Y to coefficients. Both are zero beyond the rank."""
+    U, d, Qt = np.linalg.svd(centred * factor[..., None, :], full_matrices=False)
+    kept = d > _RANK_TOLERANCE * d[..., :1]
+    inverse = np.divide(1, d, out=np.zeros_like(d), where=kept)
+    return U.mT * kept[..., None], factor[..., None] * Qt.mT * inverse[..., None, :]
 
 
 class Decomposition:
-    """What every choice of repetitions shares. X is (n, k) and Y is (sets, n, p)."""
+    """What every choice of repetitions shares. X is (groups, n, k), and Y (groups, n, p, sets)."""
 
     def __init__(self, X: Floats, Y: Floats, *, intercept: bool = True, scale: bool = True) -> None:
-        sets, n, self.p = Y.shape
-        basis, to_coef = _singular_vectors(X, intercept, scale)
-        self.freedom = n - len(basis) - intercept
-        if self.freedom < self.p:
+        groups, n, self.p, sets = Y.shape
+        centred, self.x_mean, factor = _standardized(np.ascontiguousarray(X), intercept, scale)
+        vectors, to_coef = _singular_vectors(centred, factor)
+        ranks = vectors.any(axis=2).sum(axis=1)
+        self.freedom = (n - ranks - intercept)[:, None]
+        if self.freedom.min() < self.p:
             raise InputError(
                 f"generalized ridge needs n ≥ k + p + {intercept:d} rows, but there are {n} "
-                f"samples for k = {len(basis)} predictors and p = {self.p} responses"
+                f"samples for k = {ranks.max()} predictors and p = {self.p} responses"
             )
-        constant = np.full((int(intercept), n), n**-0.5)
-        basis = np.concatenate([constant, basis])
-        Z, t = np.zeros((len(basis), self.p, sets)), np.zeros((len(basis), sets))
-        kernels.decompose(basis, np.ascontiguousarray(Y.transpose(1, 2, 0), float), Z, t)
-        self.Z, self.t = Z[len(constant) :], t[len(constant) :] * self.freedom
-        self.x_mean = X.mean(axis=0) * intercept
-        self._to_both = np.concatenate([to_coef, -self.x_mean[None] @ to_coef])  # and intercepts
-        self.y_mean = Z[0] * n**-0.5 if intercept else np.zeros((self.p, sets))
+        # The constant comes first. With t = 0 and no coefficient, it adds only to the intercept.
+        self._to_coef = np.zeros((groups, X.shape[2], 1 + vectors.shape[1]))
+        self._to_coef[:, :, 1:] = to_coef
+        basis = np.empty((groups, 1 + vectors.shape[1], n))
+        basis[:, 0], basis[:, 1:] = intercept * n**-0.5, vectors
+        self.Z = np.zeros((*basis.shape[:2], self.p, sets))
+        self.t = np.zeros((*basis.shape[:2], sets))
+        kernels.decompose(basis, np.ascontiguousarray(Y, float), self.Z, self.t)
+        self.t[:, 0] = 0
+        self.t *= self.freedom[:, None]
+        self.y_mean = self.Z[:, 0] * n**-0.5
 
     def _path(self, steps: Ints) -> tuple[Floats, Floats]:
         weights = np.empty((len(steps), *self.t.shape))
-        terms = np.zeros((2, len(steps), self.t.shape[1]))
+        terms = np.zeros((2, len(steps), *self.t[:, 0].shape))
         kernels.plug_in(self.t, float(self.p), steps, weights, terms)
         return weights, terms
 
@@ -77,11 +82,11 @@ class Decomposition:
         return self._path(CANDIDATES)
 
     def _criterion(self, name: str, constants: bool) -> Floats:
-        """Cp# (3.3) or MCp# (3.4) as (candidates, sets), with or without its constant terms."""
+        """Cp# (3.3) or MCp# (3.4) as (candidates, groups, sets), with or without its constants."""
         p, freedom = self.p, self.freedom
-        if freedom - p - 1 <= 0:
+        if (room := freedom.min() - p - 1) <= 0:
             raise InputError(
-                f"Cp# and MCp# need n − k − p − 2 > 0, and here it is {freedom - p - 1}: "
+                f"Cp# and MCp# need n − k − p − 2 > 0, and here it is {room}: "
                 "there are too few samples, so give a number of repetitions"
             )
         lack_of_fit, penalty = self._candidate_path[1]
@@ -90,7 +95,7 @@ class Decomposition:
         return values
 
     def choose(self, repetitions: str | int, rule: str) -> tuple[Ints, Floats, Ints]:
-        """Each set's repetitions, a path of weights (steps, k, sets), and each set's step on it."""
+        """Each set's repetitions (groups, sets), a path of weights, and each set's step on it."""
         if rule not in RULES:
             raise unknown("rule", rule, RULES)
         if isinstance(repetitions, str):
@@ -104,15 +109,17 @@ class Decomposition:
                 f"repetitions must be 'cp', 'mcp' or a whole number from 1 to "
                 f"{_MAX_REPETITIONS:,}, not {repetitions!r}"
             )
-        first = np.zeros(self.t.shape[1], np.int64)
+        first = np.zeros_like(self.t[:, 0], np.int64)
+        if repetitions in _STEP_OF:
+            return first + repetitions, self._candidate_path[0], first + _STEP_OF[repetitions]
         return first + repetitions, self._path(np.array([repetitions], np.int64))[0], first
 
     def coefficients(self, weights: Floats, chosen: Ints) -> tuple[Floats, Floats]:
-        """The coefficients (sets, k, p) and intercepts (sets, p), in the units of X."""
-        both = np.zeros((len(self._to_both), *self.y_mean.shape))
-        both[-1] = self.y_mean
-        kernels.shrink(self._to_both, self.Z, weights, chosen, both)
-        return both[:-1].transpose(2, 0, 1), both[-1].T
+        """The coefficients (groups, k, p, sets) and intercepts (groups, p, sets), in X's units."""
+        coef = np.zeros((*self._to_coef.shape[:2], *self.Z.shape[2:]))
+        intercept = self.y_mean.copy()
+        kernels.shrink(self._to_coef, -self.x_mean, self.Z, weights, chosen, coef, intercept)
+        return coef, intercept
 
 
 def _walk(values: Floats, rule: str) -> Ints:
@@ -122,13 +129,12 @@ def _walk(values: Floats, rule: str) -> Ints:
     first: Ints = stops.argmax(axis=0)
     if rule == "published":
         return first + 1
-    sets = np.arange(len(first))
-    better: Ints = first + (values[first + 1, sets] < values[first, sets])
+    better: Ints = first + np.take_along_axis(values[1:] < values[:-1], first[None], axis=0)[0]
     return better
 
 
 def _lowest(values: Floats) -> Ints:
-    best, chosen = values[0].copy(), np.zeros(values.shape[1], np.int64)
+    best, chosen = values[0].copy(), np.zeros(values.shape[1:], np.int64)
     for index, row in enumerate(values):
         wins = row < best * (1 - _TIE)
         best[wins], chosen[wins] = row[wins], index
@@ -149,14 +155,15 @@ def fit(
     The weights are the same for any basis of the responses, so they are found on an orthonormal
     one. A constant or dependent response then does not count towards p.
     """
-    y_mean = Y.mean(axis=0) * intercept
-    responses = _singular_vectors(Y, intercept, scale=True)[0].T
+    centred, (y_mean,), factor = _standardized(Y, intercept, scale=True)
+    vectors = _singular_vectors(centred, factor)[0]
+    responses = vectors[vectors.any(axis=1)].T
     if not responses.size:
         return RidgeFit(np.zeros((X.shape[1], Y.shape[1])), y_mean, 1, np.zeros(0))
-    shared = Decomposition(X, responses[None], intercept=intercept, scale=scale)
+    shared = Decomposition(X[None], responses[None, :, :, None], intercept=intercept, scale=scale)
     chosen_repetitions, weights, chosen = shared.choose(repetitions, rule)
-    centred = (Y - y_mean) * _varies(Y, Y - y_mean)
-    coef = shared.coefficients(weights, chosen)[0][0] @ (responses.T @ centred)
-    return RidgeFit(
-        coef, y_mean - shared.x_mean @ coef, int(chosen_repetitions[0]), weights[chosen[0], :, 0]
-    )
+    on_basis = shared.coefficients(weights, chosen)[0][0, :, :, 0]
+    coef = on_basis @ (responses.T @ (centred * (factor != 0)))
+    rank = len(X) - intercept - shared.freedom.item()
+    kept = weights[chosen.item(), 0, 1 : 1 + rank, 0]
+    return RidgeFit(coef, y_mean - shared.x_mean[0, 0] @ coef, chosen_repetitions.item(), kept)

@@ -38,19 +38,21 @@ def add_loss(
 ) -> None:
     """loss += tr(E'·gram·E), where E = [intercept; coef − beta]·whitener'.
 
-    `coef` is (k, p, sets) and `intercept` (p, sets). `gram` is that of [1 X].
+    `gram` is that of [1 X] in each group, `coef` is (groups, k, p, sets) and `loss` (groups, sets).
     """
-    k, p, sets = coef.shape
-    E, gap, weighted = np.zeros((k + 1, p, sets)), np.empty((p, sets)), np.zeros((k + 1, p * sets))
-    add_product(whitener, intercept, E[0])
-    for i in range(k):
-        for a in range(p):
-            source, target, truth = coef[i, a], gap[a], beta[i, a]
+    groups, k, p, sets = coef.shape
+    gap = np.empty((p, sets))
+    for group in range(groups):
+        E, weighted = np.zeros((k + 1, p, sets)), np.zeros((k + 1, p * sets))
+        add_product(whitener, intercept[group], E[0])
+        for i in range(k):
+            for a in range(p):
+                truth = beta[i, a]
+                for s in range(sets):
+                    gap[a, s] = coef[group, i, a, s] - truth
+            add_product(whitener, gap, E[i + 1])
+        add_product(gram[group], E.reshape(k + 1, p * sets), weighted)
+        left, right = E.reshape(-1, sets), weighted.reshape(-1, sets)
+        for entry in range(len(left)):
             for s in range(sets):
-                target[s] = source[s] - truth
-        add_product(whitener, gap, E[i + 1])
-    add_product(gram, E.reshape(k + 1, p * sets), weighted)
-    left, right = E.reshape((k + 1) * p, sets), weighted.reshape((k + 1) * p, sets)
-    for entry in range(len(left)):
-        for s in range(sets):
-            loss[s] += left[entry, s] * right[entry, s]
+                loss[group, s] += left[entry, s] * right[entry, s]

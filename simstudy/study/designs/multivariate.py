@@ -8,10 +8,12 @@ import numpy as np
 
 from simstudy.core.arrays import Floats
 from simstudy.study.draws import Draws
+from simstudy.study.grouped import Grouped
 from simstudy.study.samplers import Sampler, check_size, require
 from simstudy.study.streams import Address, Stream
 
 REPLICATES_PER_X = 100
+_ENTRIES_PER_BATCH = 400_000  # of Y: enough that the time goes to the kernels, not to Python
 
 # The paper's Π1 and Π2, which it takes from Lawless (1981).
 _PI_1 = [
@@ -83,6 +85,10 @@ class Multivariate(Sampler):
         return REPLICATES_PER_X
 
     @property
+    def batch(self) -> int:
+        return self.block * max(1, _ENTRIES_PER_BATCH // (self.block * self.n * self.p))
+
+    @property
     def unit(self) -> int:
         return 1 if self.fixed_x else REPLICATES_PER_X
 
@@ -109,13 +115,17 @@ class Multivariate(Sampler):
         from simstudy.core.mgr import draw_responses  # checking a cell needs no numba
 
         x_root, y_root, whitener = self.roots
-        block, offset = divmod(replicates.start, REPLICATES_PER_X)
-        x_rng = address.generator(Stream.PREDICTORS, 0 if self.fixed_x else block)
-        X = x_rng.uniform(-1, 1, (self.n, self.k)) @ x_root
-        Y = np.empty((self.n, self.p, len(replicates)))
-        draw_responses(address.generator(Stream.DATA, block), offset, X @ self.beta, y_root, Y)
+        first, offset = divmod(replicates.start, self.block)
+        sets = min(len(replicates), self.block)
+        X = np.empty((len(replicates) // sets, self.n, self.k))
+        Y = np.empty((len(X), self.n, self.p, sets))
+        for block, (rows, responses) in enumerate(zip(X, Y, strict=True), first):
+            x_rng = address.generator(Stream.PREDICTORS, 0 if self.fixed_x else block)
+            np.matmul(x_rng.uniform(-1, 1, rows.shape), x_root, out=rows)
+            rng = address.generator(Stream.DATA, block)
+            draw_responses(rng, offset, rows @ self.beta, y_root, responses)
         return Draws(
             replicates,
-            data=(np.broadcast_to(X, (len(replicates), *X.shape)), Y.transpose(2, 0, 1)),
-            shared={"beta": self.beta, "whitener": whitener, "shared_x": X},
+            data=(Grouped(np.broadcast_to(X[..., None], (*X.shape, sets))), Grouped(Y)),
+            shared={"beta": self.beta, "whitener": whitener},
         )

@@ -6,23 +6,22 @@ from simstudy.core.arrays import Floats
 from simstudy.core.mgr import add_loss
 from simstudy.study.draws import Draws, batched
 from simstudy.study.fits import Fits
+from simstudy.study.grouped import in_lanes
 
 
 @batched
 def relative_pmse(fits: Fits, draws: Draws) -> Floats:
     """100·(np + tr{(Ŷ − XΞ)Σ⁻¹(Ŷ − XΞ)'}) / (p(n + k + 1)); least squares scores 100."""
-    X, beta, whitener = draws.fact("shared_x"), draws.fact("beta"), draws.fact("whitener")
-    n, (k, p) = len(X), beta.shape
+    first_x, beta, whitener = draws.data[0][0], draws.fact("beta"), draws.fact("whitener")
+    n, (k, p) = len(first_x), beta.shape
     loss = np.zeros(len(draws))
     if fits.has("coef"):
-        if __name__ not in draws.scratch:
-            design = np.ones((n, k + 1))
-            design[:, 1:] = X
-            draws.scratch[__name__] = design.T @ design
-        coef = np.ascontiguousarray(fits.output("coef").transpose(1, 2, 0))
-        intercept = np.ascontiguousarray(fits.output("intercept").T)
-        add_loss(draws.scratch[__name__], beta, whitener, coef, intercept, loss)
+        X, *model = in_lanes(draws.data[0], fits.outputs["coef"], fits.outputs["intercept"])
+        design = np.ones((len(X), n, k + 1))
+        design[:, :, 1:] = X[..., 0]
+        coef, intercept = map(np.ascontiguousarray, model)
+        add_loss(design.mT @ design, beta, whitener, coef, intercept, loss.reshape(len(X), -1))
     else:
-        loss += np.sum(((fits.predict(X).reshape(n, p) - X @ beta) @ whitener.T) ** 2)
+        loss += np.sum(((fits.predict(first_x).reshape(n, p) - first_x @ beta) @ whitener.T) ** 2)
     percent: Floats = (loss + n * p) * (100 / (p * (n + k + 1)))
     return percent

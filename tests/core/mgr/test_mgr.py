@@ -40,15 +40,25 @@ def test_known_answers(case):
     rule=st.sampled_from(mgr.RULES),
 )
 def test_a_batch_matches_plain_numpy(seed, k, p, repetitions, rule):
-    X, Y = draw(seed, k=k, p=p)
-    shared = mgr.Decomposition(X, Y)
+    X, Y = map(np.array, zip(draw(seed, k=k, p=p), draw(seed + 1, k=k, p=p), strict=True))
+    shared = mgr.Decomposition(X, np.moveaxis(Y, 1, -1))
     chosen_repetitions, weights, chosen = shared.choose(repetitions, rule)
     coef, intercept = shared.coefficients(weights, chosen)
-    for index, responses in enumerate(Y):
-        s, plain_coef, plain_intercept = plain.Ridge(X, responses).fit(repetitions, rule)
-        assert chosen_repetitions[index] == s
-        assert_allclose(X @ coef[index], X @ plain_coef, atol=1e-9)
-        assert_allclose(intercept[index], plain_intercept, atol=1e-9)
+    for group, lane in np.ndindex(Y.shape[:2]):
+        rows = X[group]
+        s, plain_coef, plain_intercept = plain.Ridge(rows, Y[group, lane]).fit(repetitions, rule)
+        assert chosen_repetitions[group, lane] == s
+        assert_allclose(rows @ coef[group, ..., lane], rows @ plain_coef, atol=1e-9)
+        assert_allclose(intercept[group, :, lane], plain_intercept, atol=1e-9)
+
+
+def test_the_groups_of_a_batch_may_differ_in_rank():
+    X, (Y, *_) = draw(4)
+    both = np.array([X, np.column_stack([X[:, :4], np.ones(len(X))])])
+    shared = mgr.Decomposition(both, np.array([Y, Y])[..., None])
+    coef = shared.coefficients(*shared.choose("mcp", "published")[1:])[0][..., 0]
+    assert_allclose(coef[0], plain.Ridge(X, Y).fit("mcp")[1])
+    assert_allclose(coef[1], np.vstack([plain.Ridge(X[:, :4], Y).fit("mcp")[1], np.zeros(3)]))
 
 
 def test_constant_and_repeated_responses_leave_the_others_alone():
@@ -86,6 +96,6 @@ def test_the_loss_matches_plain_numpy(seed, k, p):
     shapes = [(20, k), (k, p), (p, p), (k, p, 11), (p, 11)]
     X, beta, whitener, coef, intercept = (normal(size=shape) for shape in shapes)
     design, loss = np.column_stack([np.ones(20), X]), np.zeros(11)
-    mgr.add_loss(design.T @ design, beta, whitener, coef, intercept, loss)
+    mgr.add_loss((design.T @ design)[None], beta, whitener, coef[None], intercept[None], loss[None])
     errors = [X @ (coef[..., s] - beta) + intercept[:, s] for s in range(11)]
     assert_allclose(loss, [np.sum((error @ whitener.T) ** 2) for error in errors], rtol=1e-10)
