@@ -18,5 +18,6 @@ def add_product(A: Floats, B: Floats, out: Floats) -> None:
     for j in range(whole, inner):
         for i in range(rows):
             a, target, w = A[i, j], out[i], B[j]
-            for lane in range(len(target)):
-                target[lane] += a * w[lane]
+            if a:  # triangular factors are half zeros
+                for lane in range(len(target)):
+                    target[lane] += a * w[lane]

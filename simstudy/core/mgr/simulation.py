@@ -18,18 +18,17 @@ def draw_responses(
     n, p, sets = Y.shape
     for _ in range(skip * n * p):
         rng.standard_normal()
-    entries = Y.reshape(n * p, sets)
+    normals = np.empty((n, p, sets))
+    entries = normals.reshape(n * p, sets)
     for s in range(sets):
         for entry in range(n * p):
             entries[entry, s] = rng.standard_normal()
-    normals = np.empty((p, sets))
     for row in range(n):
         for a in range(p):
-            source, target, centre = Y[row, a], normals[a], mean[row, a]
+            centre = mean[row, a]
             for s in range(sets):
-                target[s] = source[s]
-                source[s] = centre
-        add_product(root, normals, Y[row])
+                Y[row, a, s] = centre
+        add_product(root, normals[row], Y[row])
 
 
 @kernel
