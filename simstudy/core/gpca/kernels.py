@@ -3,9 +3,9 @@
 from math import inf, isnan, nan
 
 from simstudy.core.arrays import Floats, Ints
-from simstudy.core.gpca.algebra import dot
+from simstudy.core.gpca.algebra import copy_rows, dot
 from simstudy.core.gpca.basis import extend, settle, settle_lane
-from simstudy.core.gpca.lanes import LANES, Mask, any_of, by_lane, spread, with_lane
+from simstudy.core.gpca.lanes import LANES, Mask, any_of, by_lane, skip, spread, with_lane
 from simstudy.core.gpca.regression import RESIDUALS
 from simstudy.core.gpca.routine import routine
 from simstudy.core.gpca.scoring import Best, Ranks, beats, best_ranks, keep_first
@@ -78,6 +78,36 @@ def walk(
         else:
             _try(basis, solver, data, t, orders, here, False, here)
             settle(basis, solver.trial, t)
+        if not t1 and winners[0, PLACE] == t:  # for `fit_walked`; one group has no use for `spare`
+            copy_rows(skip(basis.settled.vectors, 1), scoring.spare, t + 1, t + 1)
+
+
+@kernel
+def fit_walked(arrays: Arrays, memory: Memory, group: Ints, rank: int, coef: Floats) -> None:
+    """The coefficients of the winner of MPCR's path, from what `walk` has just left in memory.
+
+    The centred scores are orthonormal. With their means m and their products g with y, the
+    regression on the uncentred ones is g + m(Σy − n·m'g) / (1 + n·m'm), by Sherman and Morrison.
+    """
+    data, basis, size = data_in(*arrays, LOADINGS), basis_in(memory, 0), len(group)
+    vectors, spare = scoring_in(memory).spare, solver_in(memory).equation
+    m, g, on_basis, n = spare.poles, spare.z, spare.weights, data.n
+    for k in range(rank):
+        m[k] = g[k] = spread(0.0)
+        for a in range(size):
+            m[k] += vectors[k][a] * basis.scores[a][n + MEAN]
+            g[k] += vectors[k][a] * basis.scores[a][n + WITH_Y]
+    total = 0.0
+    for i in range(n):
+        total += data.y[i]
+    pull = (total - float(n) * dot(m, g, rank)) / (1.0 + float(n) * dot(m, m, rank))
+    for a in range(size - 1, -1, -1):  # the columns are triangular in the basis
+        on_basis[a] = spread(0.0)
+        for k in range(rank):
+            on_basis[a] += (g[k] + m[k] * pull) * vectors[k][a]
+        for later in range(a + 1, size):
+            on_basis[a] -= basis.images[a][group[later]] * coef[group[later]]
+        coef[group[a]] = (on_basis[a] / basis.images[a][group[a]])[0]
 
 
 @routine
@@ -139,11 +169,8 @@ def evaluate(
             out[0, members[0, member]] -= scoring.fit[RESIDUALS][data.n + LOADINGS + member][0]
     else:
         for lane in range(pairs):
-            out[lane, 0], out[lane, 1], out[lane, 2] = (
-                best.press[lane],
-                best.r1[lane],
-                best.r2[lane],
-            )
+            out[lane, PRESS] = best.press[lane]
+            out[lane, R1], out[lane, R2] = best.r1[lane], best.r2[lane]
 
 
 @routine

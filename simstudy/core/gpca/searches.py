@@ -14,7 +14,7 @@ from simstudy.core.gpca.components import is_whole, spans_of, stacked_loadings
 from simstudy.core.gpca.cost import path_cost
 from simstudy.core.gpca.folds import Folds
 from simstudy.core.gpca.given import fit_groups
-from simstudy.core.gpca.kernels import evaluate, walk
+from simstudy.core.gpca.kernels import evaluate, fit_walked, walk
 from simstudy.core.gpca.lanes import LANES
 from simstudy.core.gpca.problem import Group, Model, Problem, Selection
 from simstudy.core.gpca.rules import beats, first_best
@@ -43,7 +43,7 @@ def mpcr(
     if selection not in ("mcv", "cv"):
         raise unknown("selection", selection, ("mcv", "cv"))
     search = _Search(Problem(X, y, intercept), max_columns, progress)
-    return search.fit(search.path((), 0, 1) if selection == "mcv" else search.cv_path())
+    return search.fit_one_path() if selection == "mcv" else search.fit(search.cv_path())
 
 
 def gpcr(
@@ -226,6 +226,14 @@ class _Search:
                 for pair, (press, r1, r2) in zip(batch, out.tolist(), strict=True):
                     models[pair] = Model(press, pair, (int(r1), int(r2)))
         return [models[pair] for pair in pairs]
+
+    def fit_one_path(self) -> Selection:
+        """MPCR by MCV, whose coefficients need no second build of the group."""
+        model, coef = self.path((), 0, 1), np.zeros(self.problem.p)
+        if not model.groups:
+            return self.fit(model)
+        fit_walked(self.arrays, self.memory, np.array(model.groups[0]), model.ranks[0], coef)
+        return self.problem.selection(model, coef)
 
     def fit(self, model: Model) -> Selection:
         """The coefficients of the chosen model."""
