@@ -105,7 +105,6 @@ class CellAnalysis:
                 )
 
     def winners(self) -> Iterator[Row]:
-        """The paper's winner differs if ours beats it by more than three standard errors."""
         metric = self._study.metrics[0]
         ranked = list(self._shortfalls(metric))
         if len(ranked) < 2 or metric.statistic not in TESTABLE:
@@ -115,15 +114,24 @@ class CellAnalysis:
         adjusted = holm([test.p_value for test in tests])
         tied = [other for other, p in zip(others, adjusted, strict=True) if not p < LEVEL]
         theirs, figure = self._published.winner(metric.name) or ("", Figure(""))
-        z = math.nan
+        z, note = math.nan, figure.note
         if theirs in ranked:
-            gap = self._test(metric, winner, theirs).difference
+            rival = next(name for name in ranked if self._competed(name, figure.table))
+            if rival != winner:
+                note = f"{note} Judged against {rival}, the best of the paper's methods.".strip()
+            gap = self._test(metric, rival, theirs).difference
             z = gap.value / gap.se if gap.se else math.inf * gap.value if gap.value else 0.0
         yield (
             *(metric.name, winner, others[0], tests[0].difference.value, tests[0].p_value),
             *(not tied, " | ".join(tied), theirs, figure.printed.endswith("*")),
-            *(z, verdict(z), figure.note),
+            *(z, verdict(z), note),
         )
+
+    def _competed(self, name: str, table: str) -> bool:
+        """A published winner is the best of the paper's methods, not of any that we add."""
+        method, published = self._study.methods[self._names.index(name)], self._study.published
+        own = table == published.own_table and not method.added
+        return own or bool({name, method.stands_for} & published.field_of(table))
 
 
 def _printed(figure: Figure | None) -> str:

@@ -34,7 +34,7 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
         compared = comparison.differing(view)
     for table in compared:
         # A table of winners holds its own verdicts.
-        if not any(table.caption == each.caption for each in own):
+        if view.layout["kind"] != "winners" or all(table.caption != each.caption for each in own):
             yield table.first_rows(rows, "comparison.tex")
     for place, sentence in enumerate(comparison.tally(view)):
         yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)

@@ -41,6 +41,15 @@ def test_a_wrong_method_differs():
     assert verdicts.to_dict() == {"pcr": "agrees", "mpcr": "differs"}
 
 
+def test_a_better_method_of_your_own_does_not_unseat_the_papers_winner():
+    def oracle(X, y):
+        return np.eye(X.shape[1])[0]
+
+    (found,) = run("table12", n=60, m=1, replicates=60, add=oracle).winners.itertuples()
+    assert (found.winner, found.published, found.verdict) == ("oracle", "mpcr", "agrees")
+    assert "Judged against mpcr" in found.note
+
+
 def test_z_has_our_error_and_the_papers():
     ours = row(run("table4", m=3, methods="pcr", replicates=250).summary, metric="pmse")
     variance = ours.mcse**2 * (1 + 250 / 1000) + 0.0001**2 / 12
