@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
+import simstudy
 from simstudy.cli import main
 from simstudy.config import experiment
 from tests.small import write
@@ -63,3 +64,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_shows_the_committed_results():
+    readme = PAGES[0].read_text()
+    assert dict(BLOCK.findall(readme))["text"] in repr(simstudy.load(ROOT / "results/table4"))
+    headline = re.search(r"(\d+) of the (\d+) figures", readme).expand(r"\1 of \2 figures agree")
+    assert headline in (ROOT / "results/scoreboard.md").read_text()
