@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from simstudy.analysis.paired import LEVEL, PairedTest, holm, paired_test
+from simstudy.analysis.findings import LEVEL
+from simstudy.analysis.paired import PairedTest, holm, paired_test
 from simstudy.analysis.statistics import STATISTICS, TESTABLE, Estimate
 from simstudy.analysis.verdicts import Judgement, judge, papers_variance, verdict
 from simstudy.core.arrays import Floats

@@ -7,6 +7,7 @@ import pandas as pd
 
 FORMAT = 1  # of an output folder
 AGREES, DIFFERS = "agrees", "differs"
+LEVEL = 0.05  # of the paired tests and their intervals
 Z_LIMIT = 3.0
 CHANCE_OF_DIFFERING = 0.0027  # P(|z| > 3) for a figure that is right
 

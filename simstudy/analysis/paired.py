@@ -7,10 +7,10 @@ from functools import cache
 
 from scipy.special import stdtr, stdtrit
 
+from simstudy.analysis.findings import LEVEL
 from simstudy.analysis.statistics import Estimate, mean
 from simstudy.core.arrays import Floats
 
-LEVEL = 0.05
 _ROUNDING = 1e-12
 
 

@@ -12,13 +12,13 @@ from simstudy.config.schema import PublishedKeys
 from simstudy.errors import InputError, unknown
 from simstudy.files.datafile import read_text_table
 from simstudy.files.names import matches
+from simstudy.files.rows import listed
 from simstudy.study import catalog
 from simstudy.study.parts import Design
 from simstudy.study.published import KINDS, Figure, Published
 
 _NEEDED = ("method", "metric", "printed")
 _OPTIONAL = ("table", "versus", "figure", "corrected", "note")
-_MOST_LISTED = 5
 _WORDS = {"true": True, "false": False, "null": None}
 
 
@@ -58,8 +58,8 @@ def _respelt(column: pd.Series, known: list[str], path: Path, notes: list[str]) 
     """Names as the study spells them. One that it lacks would go unjudged, so it gets a note."""
     spellings = {text: next(iter(matches(known, text)), "") for text in column.unique() if text}
     if strangers := [text for text, name in spellings.items() if not name]:
-        listed = ", ".join(map(repr, strangers[:_MOST_LISTED]))
-        notes.append(f"{path.name} has figures for {listed}, which this study does not name.")
+        names = listed(map(repr, strangers), 5)
+        notes.append(f"{path.name} has figures for {names}, which this study does not name.")
     return column.map(lambda text: spellings.get(text) or text)
 
 

@@ -87,11 +87,12 @@ class Regressor(RegressorMixin, BaseEstimator):
             require_finite(Y, y, "y", remedy)
         if complete.sum() < 2:
             raise InputError(f"a fit needs two complete rows, but has {complete.sum()} sample(s)")
-        require_moderate(rows[complete], "X")
-        require_moderate(Y[complete], "y")
+        rows, Y = rows[complete], Y[complete]
+        require_moderate(rows, "X")
+        require_moderate(Y, "y")
         self.n_dropped_ = int((~complete).sum())
         self.response_names_ = _response_names(y, Y.shape[1])
-        return rows[complete], Y[complete]
+        return rows, Y
 
     def _by_response(self, values: Floats) -> Any:
         """Values (q, ...) without their first axis if y was a vector."""

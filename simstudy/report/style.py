@@ -5,6 +5,8 @@ Figures come from `new_figure` and `new_axes`, and any text that a user chose go
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import numpy as np
@@ -73,12 +75,18 @@ def style_axes(axes: Axes) -> Axes:
     return axes
 
 
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    """A character that the font lacks is drawn as a box, which says so plainly enough."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def figure_bytes(figure: Figure, kind: Literal["pdf", "png"]) -> bytes:
     """The same bytes for the same drawing: no date, and no version of the software."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        # A character that the font lacks is drawn as a box, which says so plainly enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with missing_glyphs_allowed():
         if engine := figure.get_layout_engine():
             # Each pass of the layout starts from the last and moves the panels a little.
             engine.execute(figure)

@@ -15,8 +15,6 @@ Record = dict[str, Any]
 Key = tuple[str, ...]
 _Label = TypeVar("_Label", bound=Hashable)
 
-LEVEL = 0.05
-
 
 def group_by(
     records: Iterable[Record], label: Callable[[Record], _Label]

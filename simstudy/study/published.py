@@ -57,7 +57,6 @@ class Published:
     differences_from: Sequence[str] = ()  # tables whose means also give paired differences
     notes: Sequence[str] = ()  # what had to be assumed to read the file
     _cells: dict[str, dict[str, Figures]] = field(default_factory=lambda: defaultdict(dict))
-    _fields: dict[str, set[str]] = field(default_factory=dict)
 
     def table(self, design: Design, values: Mapping[str, Any], table: str) -> Figures:
         """The figures of one cell in one table, to fill in."""
@@ -65,10 +64,7 @@ class Published:
 
     def field_of(self, table: str) -> set[str]:
         """The methods that the table names in any cell."""
-        if table not in self._fields:
-            cells = (tables.get(table, {}) for tables in self._cells.values())
-            self._fields[table] = {key[2] for figures in cells for key in figures}
-        return self._fields[table]
+        return {key[2] for tables in self._cells.values() for key in tables.get(table, {})}
 
     def at(
         self,

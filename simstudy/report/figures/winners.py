@@ -6,12 +6,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch, Rectangle
 
-from simstudy.analysis.findings import DIFFERS
+from simstudy.analysis.findings import DIFFERS, LEVEL
 from simstudy.report import style
 from simstudy.report.figures import parts
 from simstudy.report.figures.plane import Plane
 from simstudy.report.layouts.winners import is_true
-from simstudy.report.view import LEVEL, Record, View
+from simstudy.report.view import Record, View
 
 _TIE = "#E2E2E2"
 _MOST_ROWS = 20  # that are labelled and marked

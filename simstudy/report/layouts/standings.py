@@ -3,10 +3,11 @@
 import math
 from statistics import fmean
 
+from simstudy.analysis.findings import LEVEL
 from simstudy.report import numbers
 from simstudy.report.layouts.estimates import estimate_cell
 from simstudy.report.table import Cell, Column, Row, Table
-from simstudy.report.view import LEVEL, Record, View, group_by, key
+from simstudy.report.view import Record, View, group_by, key
 
 
 def shortfalls(view: View, metric: str) -> list[Record]:

@@ -1,6 +1,5 @@
 """Names beside points, placed so that none covers another."""
 
-import warnings
 from collections.abc import Iterable
 from typing import NamedTuple, cast
 
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
 from simstudy.core.arrays import Floats
+from simstudy.report.style import missing_glyphs_allowed
 
 _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -29,8 +29,7 @@ def place_names(axes: Axes, names: Iterable[Name], marks: Floats, lines: Floats)
 
     Call it last, since it measures the finished figure.
     """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with missing_glyphs_allowed():
         figure = cast(Figure, axes.figure)
         figure.draw_without_rendering()
         to_points = 72 / figure.dpi
