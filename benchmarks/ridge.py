@@ -12,7 +12,7 @@ from simstudy.config import load_experiment
 from simstudy.core.arrays import Floats
 from simstudy.engine.runs import job_of
 from simstudy.engine.tasks import Runner, Task
-from simstudy.study.designs.multivariate import REPLICATES_PER_X, Multivariate
+from simstudy.library.nagai2012.design import REPLICATES_PER_X, Multivariate
 from simstudy.study.experiment import Simulation
 from simstudy.study.streams import Stream
 from tests.core.mgr.plain import Ridge

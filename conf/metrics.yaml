@@ -1,33 +1,33 @@
 # use: what is recorded for each fit. statistic: how it is summarised (the mean by default).
 # best: low (the default), high, none, or a value to be near. designs: the built-in ones it suits.
 pmse:
-  use: simstudy.study.metrics.prediction:pmse
+  use: simstudy.library.regression.prediction:pmse
   label: PMSE
   summary: Squared error at one test point, as the papers print it
   digits: 4
   designs: &one_response [linear, fixed_group, csv]
 risk:
-  use: simstudy.study.metrics.prediction:risk
+  use: simstudy.library.regression.prediction:risk
   label: Risk
   summary: The exact mean of pmse given the training data; far less noisy
   digits: 4
   designs: *one_response
 pc1: &selection
-  use: simstudy.study.metrics.selection:recall
+  use: simstudy.library.regression.selection:recall
   label: PC-1
   summary: Per cent of the true predictors that are selected
   statistic: mean_if_ever
-  companion: simstudy.study.metrics.selection:selects
+  companion: simstudy.library.regression.selection:selects
   best: high
   digits: 2
 pc2:
   <<: *selection
-  use: simstudy.study.metrics.selection:precision
+  use: simstudy.library.regression.selection:precision
   label: PC-2
   summary: Per cent of the selected predictors that are true
 
 mcv: &risk_estimate
-  use: simstudy.study.metrics.performance:output
+  use: simstudy.library.performance.measures:output
   options: {name: mcv}
   label: E[R1]
   symbol: E[R_1]
@@ -43,14 +43,14 @@ cv:
   summary: R2, the ordinary cross-validation estimate of the risk
 mcv_optimism:
   <<: *risk_estimate
-  use: simstudy.study.metrics.prediction:optimism
+  use: simstudy.library.regression.prediction:optimism
   options: {estimate: mcv}
   label: E[R-R1]
   symbol: E[R-R_1]
   summary: The test error R minus R1
 cv_optimism:
   <<: *risk_estimate
-  use: simstudy.study.metrics.prediction:optimism
+  use: simstudy.library.regression.prediction:optimism
   options: {estimate: cv}
   label: E[R-R2]
   symbol: E[R-R_2]
@@ -58,7 +58,7 @@ cv_optimism:
 mcv_mse: &squared_gap
   <<: *risk_estimate
   statistic: squared_gap
-  companion: simstudy.study.metrics.prediction:pmse
+  companion: simstudy.library.regression.prediction:pmse
   label: E[(R-R1)^2]
   symbol: E[(R-R_1)^2]
   summary: Mean squared error of R1 about the mean test error
@@ -70,13 +70,13 @@ cv_mse:
   summary: Mean squared error of R2 about the mean test error
 
 relative_pmse:
-  use: simstudy.study.metrics.multivariate:relative_pmse
+  use: simstudy.library.nagai2012.metrics:relative_pmse
   label: Relative PMSE
   summary: PMSE of several responses, in per cent of that of least squares
   digits: 2
   designs: [multivariate]
 repetitions: &repetitions
-  use: simstudy.study.metrics.performance:output
+  use: simstudy.library.performance.measures:output
   options: {name: repetitions}
   label: Repetitions
   summary: The number s of plug-in repetitions
@@ -94,7 +94,7 @@ picks_20: {<<: *picks, equals: 20, label: s=20, summary: How often s = 20}
 picks_50: {<<: *picks, equals: 50, label: s=50, summary: How often s = 50}
 
 bias: &performance
-  use: simstudy.study.metrics.performance:error
+  use: simstudy.library.performance.measures:error
   options: {power: 1}
   label: Bias
   summary: Mean of estimate minus truth
@@ -102,7 +102,7 @@ bias: &performance
   designs: []
 empirical_se:
   <<: *performance
-  use: simstudy.study.metrics.performance:output
+  use: simstudy.library.performance.measures:output
   options: {name: estimate}
   statistic: standard_deviation
   label: Empirical SE
@@ -116,14 +116,14 @@ mse:
   best: low
 coverage:
   <<: *performance
-  use: simstudy.study.metrics.performance:covers
+  use: simstudy.library.performance.measures:covers
   options: {}
   statistic: proportion
   label: Coverage
   summary: How often ci_low <= truth <= ci_high; best is nearest to 0.95
   best: 0.95
 rejection_rate:
-  use: simstudy.study.metrics.performance:rejects
+  use: simstudy.library.performance.measures:rejects
   options: {level: 0.05}
   statistic: proportion
   label: Rejection rate

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_LONGEST_MESSAGE = 500
+
 
 class SimstudyError(Exception):
     """Something stops the work, and the message says what to do about it."""
@@ -28,3 +30,9 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     else:
         hint = "there is none to choose from"
     return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def describe(problem: BaseException) -> str:
+    """One bounded line that any file can hold."""
+    text = " ".join(str(problem).split()).encode(errors="replace").decode()
+    return f"{type(problem).__name__}: {text}".removesuffix(": ")[:_LONGEST_MESSAGE]

@@ -7,8 +7,7 @@ draw a fitted model of `simstudy.estimators`.
 from matplotlib.figure import Figure
 
 from simstudy.api.result import Result
-from simstudy.report import figures as _figures
-from simstudy.report.model_plots import (
+from simstudy.realdata.model_plots import (
     biplot,
     coefficients,
     correlation_circle,
@@ -17,6 +16,7 @@ from simstudy.report.model_plots import (
     scree,
     validation_curve,
 )
+from simstudy.report import figures as _figures
 
 __all__ = [
     "biplot",

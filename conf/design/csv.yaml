@@ -1,6 +1,6 @@
 # @package _global_
 design:
-  use: simstudy.study.designs.observed:Observed
+  use: simstudy.library.regression.observed:Observed
   summary: X from your own file, with a simulated response
   parameters: {data: "", standardize: "", m: m, pattern: "", sigma: \sigma, df: ""}
   records: [pmse, risk, pc1, pc2]

@@ -1,6 +1,6 @@
 # @package _global_
 design:
-  use: simstudy.study.designs.linear:Linear
+  use: simstudy.library.regression.linear:Linear
   summary: Normal predictors and one response
   # Each parameter with its LaTeX symbol. Defaults and rules are in the class.
   parameters: {n: n, p: p, m: m, rho: \rho, correlation: "", factors: "",

@@ -1,6 +1,6 @@
 # @package _global_
 design:
-  use: simstudy.study.designs.multivariate:Multivariate
+  use: simstudy.library.nagai2012.design:Multivariate
   summary: k uniform predictors and p correlated responses
   parameters: {k: k, kappa: \kappa, delta: \delta, rho_y: \rho_y, rho_x: \rho_x, n: n, p: p,
                fixed_x: ""}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:gpcr
+use: simstudy.library.fujiwara2012.methods:gpcr
 label: GPCR
 summary: Components of two groups, searched together
 options: {fit_intercept: false}

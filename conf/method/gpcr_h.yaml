@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:gpcr_h
+use: simstudy.library.fujiwara2012.methods:gpcr_h
 label: GPCR-h
 summary: MPCR's group, and then always a second
 options: {fit_intercept: false, optional: false}

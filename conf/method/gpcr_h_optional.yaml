@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:gpcr_h
+use: simstudy.library.fujiwara2012.methods:gpcr_h
 label: GPCR-h (optional)
 summary: GPCR-h that adds a second group only if it lowers PRESS
 options: {fit_intercept: false, optional: true}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:mgpcr
+use: simstudy.library.fujiwara2012.methods:mgpcr
 label: MGPCR
 summary: GPCR-h's groups, with a block of columns that they share
 options: {fit_intercept: false}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "Cp#"
 summary: Generalized ridge, repetitions by Cp# (Method 1)
 options: {repetitions: cp, rule: published}

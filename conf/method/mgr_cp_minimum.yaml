@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "Cp# minimum"
 summary: The lowest Cp# of all nine candidates
 options: {repetitions: cp, rule: minimum}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "Cp# printed"
 summary: Cp# by the rule in the paper's text
 options: {repetitions: cp, rule: printed}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: Double
 summary: Generalized ridge, two plug-ins (Method 4)
 options: {repetitions: 2}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "MCp#"
 summary: Generalized ridge, repetitions by MCp# (Method 2)
 options: {repetitions: mcp, rule: published}

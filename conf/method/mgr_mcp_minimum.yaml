@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "MCp# minimum"
 summary: The lowest MCp# of all nine candidates
 options: {repetitions: mcp, rule: minimum}

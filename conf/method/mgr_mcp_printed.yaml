@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: "MCp# printed"
 summary: MCp# by the rule in the paper's text
 options: {repetitions: mcp, rule: printed}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.mgr:mgr
+use: simstudy.library.nagai2012.methods:mgr
 label: Single
 summary: Generalized ridge, one plug-in (Method 3)
 options: {repetitions: 1}

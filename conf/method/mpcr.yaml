@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:mpcr
+use: simstudy.library.fujiwara2012.methods:mpcr
 label: MPCR
 summary: PCR on a stepped-up group of columns, chosen by MCV
 options: {fit_intercept: false, selection: mcv}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:mpcr
+use: simstudy.library.fujiwara2012.methods:mpcr
 label: MPCR (CV)
 summary: MPCR chosen by ordinary cross-validation
 options: {fit_intercept: false, selection: cv}

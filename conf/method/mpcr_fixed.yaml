@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:mpcr_fixed
+use: simstudy.library.fujiwara2012.methods:mpcr_fixed
 label: MPCR (fixed)
 summary: The model that design=fixed_group names, with no search
 options: {fit_intercept: false}

@@ -1,4 +1,4 @@
-use: simstudy.study.methods.gpca:pcr
+use: simstudy.library.fujiwara2012.methods:pcr
 label: PCR
 summary: Principal components regression, chosen by MCV
 options: {fit_intercept: false}

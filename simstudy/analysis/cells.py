@@ -10,10 +10,10 @@ from simstudy.analysis.paired import PairedTest, holm, paired_test
 from simstudy.analysis.statistics import STATISTICS, TESTABLE, Estimate
 from simstudy.analysis.verdicts import Judgement, judge, papers_variance, verdict
 from simstudy.core.arrays import Floats
-from simstudy.engine.replicates import CellReplicates
 from simstudy.study.experiment import Simulation
-from simstudy.study.parts import Metric
+from simstudy.study.metric import Metric
 from simstudy.study.published import Figure, PublishedCell
+from simstudy.study.replicates import CellReplicates
 
 Row = tuple[Any, ...]  # in the order of findings.COLUMNS
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from simstudy.analysis.findings import AGREES, DIFFERS, EXAMPLE_COLUMNS
-from simstudy.study.published import printed_number
+from simstudy.files.printed import printed_number
 
 _TIE = 1e-9  # a value exactly half-way may have been rounded in either direction
 

@@ -3,8 +3,8 @@
 import math
 
 from simstudy.analysis.cells import estimate
-from simstudy.engine.replicates import CellReplicates
 from simstudy.study.experiment import Simulation
+from simstudy.study.replicates import CellReplicates
 
 _ROUND_TO = 100
 _FEWEST_UNITS = 10

@@ -6,12 +6,15 @@ from typing import Any, cast
 
 from simstudy.analysis.findings import FORMAT, Incident, Layout, Study
 from simstudy.analysis.tally import Tally, Trouble
+from simstudy.study.code import Code
+from simstudy.study.design import Cell
 from simstudy.study.experiment import Experiment, Simulation
-from simstudy.study.parts import Cell
 
 
 def plain(value: Any) -> Any:
     """The value as strict JSON can hold it."""
+    if isinstance(value, Code):
+        return plain(value.load())
     if isinstance(value, Mapping):
         return {str(name): plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

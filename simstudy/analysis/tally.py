@@ -12,9 +12,9 @@ from simstudy.analysis.findings import COLUMNS
 from simstudy.analysis.precision import largest_error
 from simstudy.analysis.statistics import Estimate
 from simstudy.analysis.verdicts import judge
-from simstudy.engine.replicates import CellReplicates
+from simstudy.study.design import Cell
 from simstudy.study.experiment import Simulation
-from simstudy.study.parts import Cell
+from simstudy.study.replicates import CellReplicates
 
 _FEW_UNITS = 20
 _ROWS_PER_CHUNK = 5_000

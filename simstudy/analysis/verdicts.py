@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from simstudy.analysis.findings import AGREES, DIFFERS, Z_LIMIT
 from simstudy.analysis.statistics import Estimate
-from simstudy.study.parts import Cell
+from simstudy.study.design import Cell
 from simstudy.study.published import Figure
 
 

@@ -3,12 +3,12 @@
 import os
 from typing import Any
 
-from simstudy.api.execute import execute, update_scoreboard
+from simstudy.api.pipeline import execute, update_scoreboard
 from simstudy.api.replay import Replay, Replayer
 from simstudy.api.result import Result
 from simstudy.config import load_experiment
 from simstudy.errors import SimstudyError
-from simstudy.report.progress import Progress
+from simstudy.progress import Progress
 
 
 def run(experiment: str | os.PathLike[str], *, progress: bool = True, **overrides: Any) -> Result:

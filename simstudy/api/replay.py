@@ -17,12 +17,12 @@ from simstudy.engine.runs import job_of
 from simstudy.engine.tasks import Runner
 from simstudy.errors import InputError, unknown
 from simstudy.files.atomic import replacing
-from simstudy.study.code import importable
 from simstudy.study.draws import Draw
 from simstudy.study.experiment import Simulation
 from simstudy.study.fits import Fit
 from simstudy.study.invocation import user_path
 from simstudy.study.streams import globals_kept
+from simstudy.usercode.python.code import importable
 
 
 @dataclass(frozen=True)

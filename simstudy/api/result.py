@@ -10,8 +10,8 @@ import pandas as pd
 
 from simstudy.analysis.findings import Findings
 from simstudy.errors import SimstudyError
+from simstudy.output.folder import REPLICATES, content_key, read_findings, read_manifest
 from simstudy.report import documents
-from simstudy.report.folder import REPLICATES, content_key, read_findings, read_manifest
 from simstudy.study.invocation import user_path
 
 if TYPE_CHECKING:

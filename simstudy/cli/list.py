@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 
 from simstudy.errors import unknown
-from simstudy.study import catalog
+from simstudy.library import catalog
 
 _WIDTH = 80
 _SECTIONS: dict[str, Callable[[], catalog.Entries]] = {

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from simstudy.errors import InputError
 from simstudy.files.atomic import write_file
-from simstudy.study import catalog
+from simstudy.library import catalog
 from simstudy.study.invocation import user_path
 
 _TEMPLATE = catalog.EXPERIMENTS / "template"

@@ -12,7 +12,7 @@ from simstudy.api.replay import Replayer
 from simstudy.cli.words import experiments_and_overrides
 from simstudy.config import parse_overrides
 from simstudy.errors import InputError, SimstudyError
-from simstudy.report import text
+from simstudy.tables import text
 
 
 def main(arguments: list[str]) -> int:

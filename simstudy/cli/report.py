@@ -6,9 +6,9 @@ from simstudy.analysis.findings import Findings
 from simstudy.cli.words import split, text_values
 from simstudy.errors import InputError
 from simstudy.files.atomic import write_file
-from simstudy.report.folder import folders_in, read_findings
+from simstudy.output.folder import folders_in, read_findings
+from simstudy.progress import Progress
 from simstudy.report.page import page
-from simstudy.report.progress import Progress
 from simstudy.study.experiment import RESULTS
 from simstudy.study.invocation import user_path
 

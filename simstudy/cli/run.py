@@ -2,11 +2,11 @@
 
 import sys
 
-from simstudy.api.execute import execute, update_scoreboard
+from simstudy.api.pipeline import execute, update_scoreboard
 from simstudy.cli.words import experiments_and_overrides
 from simstudy.config import load_experiments, parse_overrides
+from simstudy.progress import Progress
 from simstudy.report import terminal
-from simstudy.report.progress import Progress
 
 
 def main(arguments: list[str]) -> int:

@@ -9,10 +9,10 @@ from simstudy.analysis.record import describe_simulation
 from simstudy.cli.words import experiments_and_overrides
 from simstudy.config import load_experiments, parse_overrides
 from simstudy.engine.runs import count_missing
-from simstudy.engine.store import Store
-from simstudy.report import text
-from simstudy.report.progress import Progress
+from simstudy.progress import Progress
+from simstudy.store.store import Store
 from simstudy.study.experiment import Experiment, Simulation
+from simstudy.tables import text
 
 _MOST_SKIPPED = 20
 

@@ -4,14 +4,14 @@ import sys
 from collections.abc import Mapping
 
 from simstudy.cli.words import split, text_values
-from simstudy.engine import upkeep
-from simstudy.engine.store import Store
 from simstudy.errors import InputError, unknown
-from simstudy.report import text
-from simstudy.report.progress import Progress
-from simstudy.report.table import Cell, Column, Table
-from simstudy.study import catalog
+from simstudy.library import catalog
+from simstudy.progress import Progress
+from simstudy.store import upkeep
+from simstudy.store.store import Store
 from simstudy.study.invocation import user_path
+from simstudy.tables import text
+from simstudy.tables.table import Cell, Column, Table
 
 _FILTERS = ("design", "method", "seed", "code", "older_than")
 _KEYS = {"list": [], "merge": [], "prune": [*_FILTERS, "all", "dry_run"]}

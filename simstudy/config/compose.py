@@ -15,11 +15,12 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from simstudy.config import limits
+from simstudy.config.keys import ExperimentKeys
 from simstudy.config.overrides import as_list
-from simstudy.config.schema import ExperimentKeys, checked, convert
+from simstudy.config.schema import checked, convert
 from simstudy.config.yaml_file import read_yaml
 from simstudy.errors import InputError, unknown
-from simstudy.study import catalog
+from simstudy.library import catalog
 from simstudy.study.invocation import user_path
 
 Keys = dict[str, Any]

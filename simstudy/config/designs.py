@@ -1,6 +1,5 @@
 """A design and its parameters, and the cells that a grid makes of it."""
 
-import dataclasses
 import inspect
 import sys
 import warnings
@@ -11,22 +10,25 @@ from functools import cache
 from pathlib import Path
 from typing import Any, get_type_hints
 
-from simstudy.analysis.findings import COLUMNS
 from simstudy.config.entries import Resolver, entries, name_of
-from simstudy.config.schema import Entry, ExperimentKeys, convert
-from simstudy.errors import ImpossibleCell, InputError
-from simstudy.study import catalog
-from simstudy.study.designs.observed import Matrix
-from simstudy.study.parts import REQUIRED, Cell, Design, Parameter, canonical, make_sampler, spell
+from simstudy.config.schema import Entry, convert
+from simstudy.errors import ImpossibleCell, InputError, describe
+from simstudy.library import catalog
+from simstudy.library.regression.observed import Matrix
+from simstudy.study.design import REQUIRED, Cell, Design, Parameter, canonical, make_sampler, spell
 from simstudy.study.samplers import Sampler
-from simstudy.study.scoring import describe
 from simstudy.study.streams import Address, digest, generator_signature, globals_kept
 
-RESERVED = {
-    *(part.name for part in dataclasses.fields(ExperimentKeys)),
-    *(column for columns in COLUMNS.values() for column in columns),
-    *("replicate", "error", "save", "progress", "experiment"),
-}
+# This list never grows: a design that names a parameter like a later key must keep working.
+_RESERVED_WORDS = """
+    add average_over cells ci_high ci_low design difference engine error estimate example
+    experiment failed grid in_all jobs layout max_replicates mcse method method_a method_b
+    methods metric metrics note out p_holm p_value pairs precision printed printed_ci_high
+    printed_ci_low printed_p_value progress published published_significant rank replicate
+    replicates runner_up save seed significant source store strict table tests tied time_limit
+    title verdict winner z
+"""
+RESERVED = set(_RESERVED_WORDS.split())
 _SCALAR = bool | int | float | str | None
 
 

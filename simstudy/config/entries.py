@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 from simstudy.config.overrides import as_list
 from simstudy.config.schema import Entry, checked
 from simstudy.errors import InputError, unknown
-from simstudy.study.catalog import Entries
-from simstudy.study.code import Code
+from simstudy.library.catalog import Entries
+from simstudy.study.code import BuiltIn, Code
+from simstudy.usercode.loading import from_object, from_reference
 
 Kind = TypeVar("Kind", bound=Entry)
 _LONGEST_NAME = 200
@@ -54,17 +55,17 @@ class Resolver:
         """The code, and what conf/ says of it if it is built in."""
         use = entry.use
         if isinstance(use, str) and use in built_in:
-            return Code.of_simstudy(built_in[use]["use"]), built_in[use]
+            return BuiltIn(built_in[use]["use"], built_in[use].get("revision", 1)), built_in[use]
         if not isinstance(use, str):
-            code = Code.of_object(use)
+            code = from_object(use)
         elif re.fullmatch(r".+:[^:/]+", use):
-            code = self._loaded[use] = self._loaded.get(use) or Code.of_reference(use)
+            code = self._loaded[use] = self._loaded.get(use) or from_reference(use)
         elif use.endswith(".py") or "." in use:
             raise InputError(f"name a {what} of your own as file.py:name or module:name, not {use}")
         else:
             raise unknown(what, use, built_in)
-        if not (callable(code.live) or (what == "method" and hasattr(code.live, "fit"))):
-            raise InputError(f"{use!r} is no {what}: it is of type {type(code.live).__name__}")
+        if not (callable(code.load()) or (what == "method" and hasattr(code.load(), "fit"))):
+            raise InputError(f"{use!r} is no {what}: it is of type {type(code.load()).__name__}")
         return code, {}
 
 

@@ -8,16 +8,27 @@ from typing import Any
 
 from simstudy.config import limits
 from simstudy.config.compose import compose, find_experiment, read_layers
+from simstudy.config.keys import ExperimentKeys
 from simstudy.config.overrides import as_list, normalised
-from simstudy.config.schema import ExperimentKeys, checked, convert
+from simstudy.config.schema import checked, convert
 from simstudy.config.simulation import build_simulation
 from simstudy.errors import InputError, unknown
-from simstudy.study import catalog
+from simstudy.library import catalog
 from simstudy.study.experiment import RESULTS, Example, Experiment, Settings
 from simstudy.study.invocation import Invocation, relative, user_path
 from simstudy.study.streams import digest
 
-_SETTINGS = ("jobs", "engine", "engine.address", "out", "store", "strict")
+_SETTINGS = (
+    "jobs",
+    "engine",
+    "engine.address",
+    "out",
+    "store",
+    "strict",
+    "verify",
+    "confirm",
+    "keep",
+)
 _NUMBERS = ("replicates", "max_replicates", "precision", "seed", "time_limit")
 _KEYS = (*_SETTINGS, *_NUMBERS, "design", "methods", "add", "metrics")
 
@@ -127,7 +138,17 @@ def _settings(keys: ExperimentKeys) -> Settings:
     if keys.engine.address and keys.engine.name != "dask":
         raise InputError("engine.address names a Dask scheduler, so it needs engine=dask")
     store = user_path(keys.store)
-    return Settings(keys.jobs, keys.engine.name, keys.engine.address, RESULTS, store, keys.strict)
+    return Settings(
+        keys.jobs,
+        keys.engine.name,
+        keys.engine.address,
+        RESULTS,
+        store,
+        keys.strict,
+        keys.verify,
+        keys.confirm,
+        keys.keep,
+    )
 
 
 def _example(

@@ -10,7 +10,7 @@ from simstudy.config import limits
 from simstudy.config.designs import checked_value
 from simstudy.config.overrides import as_list, parse_value
 from simstudy.errors import InputError, unknown
-from simstudy.study.parts import Design
+from simstudy.study.design import Design
 
 
 @dataclass(frozen=True)

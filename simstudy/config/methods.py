@@ -12,11 +12,11 @@ from simstudy.config.entries import Resolver, keywords, name_of
 from simstudy.config.overrides import as_list
 from simstudy.config.schema import MethodEntry
 from simstudy.errors import InputError, unknown
-from simstudy.study import catalog
+from simstudy.library import catalog
 from simstudy.study.draws import is_batched
 from simstudy.study.invocation import python_text, relative
-from simstudy.study.parts import Method
-from simstudy.study.scoring import is_estimator
+from simstudy.study.method import Method, is_estimator
+from simstudy.usercode.loading import as_option
 
 
 def load_methods(
@@ -74,7 +74,9 @@ def _variants(entry: MethodEntry, options: dict[str, Any], resolver: Resolver) -
     limits.within(math.prod(map(len, choices.values())), limits.METHODS, f"variants of {name}")
     for values in itertools.product(*choices.values()):
         settings = dict(zip(choices, values, strict=True))
-        method = replace(base, options=base.options | settings)
+        method = replace(
+            base, options=base.options | {k: as_option(v) for k, v in settings.items()}
+        )
         if swept := [f"{k}={_word(v)}" for k, v in settings.items() if len(choices[k]) > 1]:
             which = f"({', '.join(swept)})"
             method = replace(method, name=name + which, label=f"{base.label} {which}", symbol="")

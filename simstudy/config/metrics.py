@@ -1,17 +1,26 @@
 """A study's metrics, and the quantities that its replicates record."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from simstudy.config import limits
 from simstudy.config.entries import Resolver, keywords, name_of
-from simstudy.config.schema import MetricEntry
+from simstudy.config.schema import Entry
 from simstudy.errors import InputError, unknown
-from simstudy.study import catalog
-from simstudy.study.code import Code
-from simstudy.study.parts import Design, Metric, Quantity
+from simstudy.library import catalog
+from simstudy.study.code import BuiltIn
+from simstudy.study.design import Design
+from simstudy.study.metric import Metric, Quantity
 
 _MOST_DIGITS = 15
+
+
+@dataclass
+class MetricEntry(Entry):
+    options: dict[str, Any] = field(default_factory=dict)
+    best: Literal["low", "high", "none"] | float | None = None
+    digits: int | None = None
 
 
 def load_metrics(
@@ -62,7 +71,7 @@ def _metric(entry: MetricEntry, design: Design, resolver: Resolver) -> Metric:
 
 def _companion(conf: dict[str, Any]) -> Quantity | None:
     if reference := conf.get("companion"):
-        return Quantity(reference.partition(":")[2], Code.of_simstudy(reference))
+        return Quantity(reference.partition(":")[2], BuiltIn(reference))
     return None
 
 

@@ -2,24 +2,32 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
 import pandas as pd
 
 from simstudy.config.designs import checked_value
-from simstudy.config.schema import PublishedKeys
 from simstudy.errors import InputError, unknown
 from simstudy.files.datafile import read_text_table
 from simstudy.files.names import matches
 from simstudy.files.rows import listed
-from simstudy.study import catalog
-from simstudy.study.parts import Design
+from simstudy.library import catalog
+from simstudy.study.design import Design
 from simstudy.study.published import KINDS, Figure, Published
 
 _NEEDED = ("method", "metric", "printed")
 _OPTIONAL = ("table", "versus", "figure", "corrected", "note")
 _WORDS = {"true": True, "false": False, "null": None}
+
+
+@dataclass
+class PublishedKeys:
+    file: str | None = None
+    paper: str = ""
+    replicates: int | None = None
+    differences_from: list[str | int] = field(default_factory=list)
 
 
 def load_published(

@@ -1,6 +1,5 @@
 """Put a simulation together from its checked keys."""
 
-import dataclasses
 import math
 import signal
 from collections.abc import Mapping, Sequence
@@ -10,14 +9,16 @@ from simstudy.config import limits
 from simstudy.config.designs import load_design, make_cells
 from simstudy.config.entries import Resolver, entries, name_of
 from simstudy.config.grid import Grid
+from simstudy.config.keys import ExperimentKeys
+from simstudy.config.layout import load_layout
 from simstudy.config.methods import load_methods, pairs_to_test
-from simstudy.config.metrics import load_metrics, recorded
+from simstudy.config.metrics import MetricEntry, load_metrics, recorded
 from simstudy.config.published import load_published
-from simstudy.config.schema import ExperimentKeys, MethodEntry, MetricEntry
+from simstudy.config.schema import MethodEntry
 from simstudy.errors import InputError, unknown
+from simstudy.study.design import Design
 from simstudy.study.experiment import Simulation
 from simstudy.study.invocation import Invocation
-from simstudy.study.parts import Design, Metric
 
 _LONGEST_TIME_LIMIT = 1_000_000
 
@@ -62,7 +63,14 @@ def build_simulation(
     )
     study = Simulation(
         **described | _without_idle_overrides(described["invocation"], keys, grid, design),
-        layout=_layout(keys, grid, metrics, own_metrics, "metrics" in overrides),
+        layout=load_layout(
+            keys.layout,
+            grid.names,
+            keys.average_over,
+            [metric.name for metric in metrics],
+            [name_of(entry) for entry in own_metrics],
+            "metrics" in overrides,
+        ),
         design=design,
         grid={n: list(dict.fromkeys(cell.shown[n] for cell in cells.possible)) for n in grid.names},
         whole_grid=grid.is_unchanged,
@@ -127,28 +135,3 @@ def _check_size(study: Simulation) -> None:
     )
     rows = len(study.cells) * len(study.metrics) * (len(study.methods) + len(study.pairs))
     limits.within(rows, limits.TABLE_ROWS, "rows of summaries and tests")
-
-
-def _layout(
-    keys: ExperimentKeys,
-    grid: Grid,
-    metrics: Sequence[Metric],
-    own_metrics: Sequence[MetricEntry],
-    overridden: bool,
-) -> dict[str, Any]:
-    layout, names = keys.layout, [metric.name for metric in metrics]
-    for name in [*keys.average_over, *filter(None, [layout.across])]:
-        if name not in grid.names:
-            raise unknown("parameter of the grid", name, grid.names)
-    for name in layout.metrics:
-        if name not in (own := [name_of(entry) for entry in own_metrics]):
-            raise unknown("metric in the layout:", name, own)
-    if layout.averaged and not keys.average_over:
-        raise InputError("layout.averaged needs average_over to name some parameters")
-    kind = layout.kind
-    if kind == "auto":
-        kind = "metrics" if len(names) > 1 else "means"
-    shown = names if kind == "metrics" or overridden else names[:1]
-    if layout.metrics and not overridden:
-        shown = layout.metrics
-    return dataclasses.asdict(layout) | {"kind": kind, "metrics": shown}

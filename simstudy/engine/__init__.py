@@ -1,1 +1,1 @@
-"""Plan the missing work, run it and store it. Private."""
+"""Plan the fits that are missing, and run them."""

@@ -11,11 +11,11 @@ from typing import Any
 
 import simstudy
 from simstudy.engine.pools import Pool, worker_factory
+from simstudy.engine.scoring import Scores
 from simstudy.engine.tasks import Job, Task
 from simstudy.engine.worker import Worker
-from simstudy.errors import SimstudyError
-from simstudy.study.code import Code
-from simstudy.study.scoring import Scores, describe
+from simstudy.errors import SimstudyError, describe
+from simstudy.study.code import BuiltIn
 from simstudy.study.streams import digest, generator_signature
 
 _CONNECT_SECONDS = 5
@@ -101,7 +101,7 @@ def _settle(remote: Any, local: Future[list[Scores]]) -> None:
 
 def environment(references: list[str]) -> dict[str, str]:
     """What must be the same on every machine, or the replicates would not be the same study's."""
-    code = [Code.of_simstudy(name).fingerprint for name in [*references, f"{__package__}.tasks:"]]
+    code = [BuiltIn(name).fingerprint for name in [*references, f"{__package__}.tasks:"]]
     return {
         "simstudy": simstudy.__version__,
         "simstudy's code": digest(code)[:8],

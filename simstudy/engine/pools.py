@@ -10,11 +10,11 @@ from functools import partial
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
+from simstudy.engine.scoring import Scores
 from simstudy.engine.tasks import Job, Runner, Task
 from simstudy.engine.worker import Worker
-from simstudy.errors import InputError
-from simstudy.study.code import importable
-from simstudy.study.scoring import Scores, describe
+from simstudy.errors import InputError, describe
+from simstudy.usercode.python.code import importable
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def worker_factory(job: Job) -> Callable[[], Worker]:
     try:
         if not all(code.portable for code in job.codes):
             raise TypeError("it refers to something that cannot be pickled, such as an open file")
-        packed = cloudpickle.dumps(job.for_sending())
+        packed = cloudpickle.dumps(job)
     except Exception as problem:
         raise InputError(
             f"your code cannot be sent to a worker ({describe(problem)}); "

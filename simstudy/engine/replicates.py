@@ -6,9 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from simstudy.core.arrays import Floats
+from simstudy.engine.scoring import Scores
 from simstudy.engine.tasks import Task
-from simstudy.study.parts import Cell, Quantity
-from simstudy.study.scoring import Scores
+from simstudy.study import replicates as shared
+from simstudy.study.design import Cell
+from simstudy.study.metric import Quantity
 
 
 class CellReplicates:
@@ -22,6 +24,15 @@ class CellReplicates:
 
     def values(self, method: int, quantity: Quantity) -> Floats:
         return self.scores[method].values[:, self._columns[quantity.key]]
+
+    def done(self) -> "shared.CellReplicates":
+        scores = [
+            shared.Scores(
+                {k: {"": s.values[:, i]} for k, i in self._columns.items()}, s.errors, s.warnings
+            )
+            for s in self.scores
+        ]
+        return shared.CellReplicates(self.cell, self.count, scores)
 
     def add(self, method: int, new: Scores, without: Sequence[int] = ()) -> None:
         """Take the replicates that are not yet held, except those in `without`."""

@@ -10,14 +10,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, Self
 
 from simstudy.core.jit_cache import compile_once
-from simstudy.engine.parts import columns_key
 from simstudy.engine.replicates import CellReplicates
-from simstudy.engine.store import Store, covered
+from simstudy.engine.scoring import Scores
 from simstudy.engine.tasks import Job, Task
 from simstudy.errors import SimstudyError
+from simstudy.store.parts import columns_key
+from simstudy.store.store import Store, covered
+from simstudy.study.design import Cell, canonical
 from simstudy.study.experiment import Simulation
-from simstudy.study.parts import Cell, Method, canonical
-from simstudy.study.scoring import Scores
+from simstudy.study.method import Method
 
 if TYPE_CHECKING:
     from simstudy.engine.pools import Pool
@@ -71,7 +72,7 @@ class Run:
         self._store = Store(study.settings.store, listener.say)
         self._quantities = [quantity.key for quantity in study.quantities]
         self._exits = ExitStack()
-        self.fits_computed = 0
+        self.fits_computed = self.fits_checked = 0
 
     def __enter__(self) -> Self:
         return self
@@ -87,6 +88,16 @@ class Run:
         self._listener.start(study.name, missing)
         self._try_each_method()
         yield from self._complete(study.cells, study.replicates, range(len(study.methods)), needed)
+
+    def extra(
+        self, cell: Cell, count: int, methods: Sequence[int], seconds: float
+    ) -> CellReplicates:
+        """The first `count` replicates of any cell, or as many as are done in about `seconds`."""
+        before = self.fits_computed
+        (found,) = self._complete([cell], count, methods, lambda _: count)
+        self.fits_checked += self.fits_computed - before
+        self.fits_computed = before
+        return found
 
     def _try_each_method(self) -> None:
         study = self._study
@@ -126,7 +137,7 @@ class Run:
             for position, cell in enumerate(list(opened)):
                 opened[position] = self._grown(cell, methods, needed)
             while opened and opened[0].finished:
-                yield opened.popleft().replicates
+                yield opened.popleft().replicates.done()
 
     def _has_room(self, opened: deque[_OpenCell], depth: int) -> bool:
         fits = sum(cell.replicates.count for cell in opened) * len(self._study.methods)
@@ -137,7 +148,7 @@ class Run:
     ) -> _OpenCell:
         """The cell marked finished, or opened anew with more replicates, once its work is done."""
         while not (cell.finished or cell.waiting or cell.running):
-            count = needed(cell.replicates)
+            count = needed(cell.replicates.done())
             if count <= cell.replicates.count:
                 cell.finished = True
             else:

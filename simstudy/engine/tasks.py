@@ -1,19 +1,19 @@
 """The work that a worker does. Nothing here imports pandas, Hydra or scikit-learn."""
 
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from simstudy.core.jit_cache import warm_up
-from simstudy.errors import InputError, SimstudyError
+from simstudy.engine.scoring import Scorer, Scores
+from simstudy.errors import InputError, SimstudyError, describe
 from simstudy.study.code import Code
+from simstudy.study.design import Cell, make_sampler
 from simstudy.study.draws import Draws
-from simstudy.study.parts import Cell, Method, Quantity, make_sampler
+from simstudy.study.method import Method
+from simstudy.study.metric import Quantity
 from simstudy.study.samplers import Sampler
-from simstudy.study.scoring import Scorer, Scores, describe
-from simstudy.study.sources import Source
 
 # A task hands back what it has after this long, which bounds what an interruption can lose.
 SECONDS_PER_TASK = 0.5
@@ -33,19 +33,8 @@ class Job:
         return [self.design, *(m.code for m in self.methods), *(q.code for q in self.quantities)]
 
     @property
-    def sources(self) -> Mapping[str, Source]:
-        return {name: source for code in self.codes for name, source in code.sources.items()}
-
-    def for_sending(self) -> Self:
-        def without_objects(part: Any) -> Any:
-            return replace(part, code=part.code.for_sending())
-
-        return replace(
-            self,
-            design=self.design.for_sending(),
-            methods=[without_objects(method) for method in self.methods],
-            quantities=[without_objects(quantity) for quantity in self.quantities],
-        )
+    def sources(self) -> Any:
+        return {n: s for code in self.codes for n, s in getattr(code, "sources", {}).items()}
 
 
 @dataclass(frozen=True)
@@ -84,7 +73,7 @@ class Runner:
                 warm_up(method.kernels)  # loading is no part of a fit's time
             self._scorers[index] = Scorer(
                 _loaded(method.code),
-                method.options,
+                {k: v.load() if isinstance(v, Code) else v for k, v in method.options.items()},
                 [(each.name, _loaded(each.code), each.options) for each in self._job.quantities],
                 seeds_globals=not method.code.built_in,
                 time_limit=limit,

@@ -16,10 +16,10 @@ from typing import Any
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
+from simstudy.engine.scoring import Scores
 from simstudy.engine.tasks import SECONDS_PER_TASK, Job, Runner, Task
-from simstudy.errors import SimstudyError
-from simstudy.study.code import importable
-from simstudy.study.scoring import Scores, describe
+from simstudy.errors import SimstudyError, describe
+from simstudy.usercode.python.code import importable
 
 _ONE_THREAD = dict.fromkeys(
     [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")], "1"

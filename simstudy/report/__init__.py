@@ -1,1 +1,1 @@
-"""Tables, figures and pages. Private."""
+"""From findings to tables, figures and the page."""

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT, Findings
-from simstudy.report import numbers
 from simstudy.report.layouts import example, paired, winners
 from simstudy.report.layouts.estimates import estimate_cell, legend
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing, method_field, pair_field
-from simstudy.report.table import Cell, Table, sentence
 from simstudy.report.view import Record, View, table_name
+from simstudy.tables import numbers
+from simstudy.tables.table import Cell, Table, sentence
 
 KINDS = {"summary": "means", "tests": "differences", "averages": "averages", "winners": "winners"}
 RULE = f"z is ours minus published, in standard errors of that gap; |z| over {Z_LIMIT:g} differs."

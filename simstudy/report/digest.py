@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simstudy.report import comparison, layouts, numbers, ranking
+from simstudy.report import comparison, layouts, ranking
 from simstudy.report.layouts import standings
-from simstudy.report.table import Table
 from simstudy.report.view import View, origin
+from simstudy.tables import numbers
+from simstudy.tables.table import Table
 
 _MOST_SKIPPED = 10
 _CELLS_AT_A_GLANCE = 10

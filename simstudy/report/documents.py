@@ -1,9 +1,10 @@
 """The text files of a result folder."""
 
 from simstudy.analysis.findings import Findings
-from simstudy.report import comparison, latex, layouts, markdown
-from simstudy.report.table import Table
+from simstudy.report import comparison, layouts
 from simstudy.report.view import View
+from simstudy.tables import latex, markdown
+from simstudy.tables.table import Table
 
 
 def documents(findings: Findings) -> dict[str, str]:

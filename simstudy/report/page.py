@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 
 from simstudy.analysis.findings import Findings
-from simstudy.report import comparison, documents, html, scoreboard
+from simstudy.report import comparison, documents, scoreboard
 from simstudy.report.digest import Remark, digest, heading
-from simstudy.report.html import escape
-from simstudy.report.table import Table
 from simstudy.report.view import View, origin
+from simstudy.tables import html
+from simstudy.tables.html import escape
+from simstudy.tables.table import Table
 
 _STYLE = html.STYLE + (
     ".simstudy p.alert { background: none; }\n"
@@ -115,8 +116,8 @@ def _comparisons(tables: list[Table]) -> str:
 
 def _image(view: View) -> str:
     # Imported here, so that a notebook's table does not wait for Matplotlib.
+    from simstudy.drawing.style import figure_bytes
     from simstudy.report.figures import main_figure
-    from simstudy.report.style import figure_bytes
 
     data = base64.b64encode(figure_bytes(main_figure(view.findings), "png")).decode()
     description = standard_html.escape(f"A figure of the tables above: {view.title}")

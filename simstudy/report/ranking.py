@@ -3,12 +3,12 @@
 import math
 
 from simstudy.analysis.findings import LEVEL
-from simstudy.report import numbers
 from simstudy.report.layouts import paired
 from simstudy.report.layouts.estimates import estimate_cell
 from simstudy.report.layouts.listing import Field, listing, method_field
-from simstudy.report.table import Cell, Table
 from simstudy.report.view import Record, View, group_by, key
+from simstudy.tables import numbers
+from simstudy.tables.table import Cell, Table
 
 
 def ranks(view: View) -> list[Table]:

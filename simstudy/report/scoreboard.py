@@ -5,10 +5,11 @@ import re
 from collections.abc import Sequence
 
 from simstudy.analysis.findings import DIFFERS, Findings
-from simstudy.report import comparison, numbers
-from simstudy.report import markdown as markdown_table
-from simstudy.report.table import BLANK, Cell, Column, Row, Table
+from simstudy.report import comparison
 from simstudy.report.view import origin, table_name
+from simstudy.tables import markdown as markdown_table
+from simstudy.tables import numbers
+from simstudy.tables.table import BLANK, Cell, Column, Row, Table
 
 # A worked example's figures are no means, and have a column of their own.
 _KINDS = [*comparison.KINDS.values(), "worked figures"]

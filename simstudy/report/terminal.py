@@ -4,10 +4,10 @@ import sys
 from typing import TextIO
 
 from simstudy.analysis.findings import Findings
-from simstudy.report import text
 from simstudy.report.digest import Remark, digest, heading
-from simstudy.report.table import Cell, Table, one_line
 from simstudy.report.view import View
+from simstudy.tables import text
+from simstudy.tables.table import Cell, Table, one_line
 
 _ROWS = 80
 _COMPARED_ROWS = 40

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from simstudy.analysis.findings import Findings, Named, Study
-from simstudy.report import numbers
-from simstudy.report.latex_text import as_greek
-from simstudy.report.table import Cell, Column, breaks_between
+from simstudy.tables import numbers
+from simstudy.tables.latex_text import as_greek
+from simstudy.tables.table import Cell, Column, breaks_between
 
 # A row of a frame. Parameters are held as text, which makes them safe to compare and to look up.
 Record = dict[str, Any]

@@ -1,1 +1,1 @@
-"""Designs, methods, metrics, and the experiment that names them. Private."""
+"""The vocabulary of a study. It knows no paper."""

@@ -1,181 +1,91 @@
-"""The Python behind a design, method or metric: finding it, naming it, and sending it."""
+"""The code behind a design, method or metric, as the engine sees it in any language."""
 
 import importlib
-import importlib.abc
-import importlib.util
-import os
-import pickle
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
-from dataclasses import dataclass, field, replace
-from functools import cache, reduce
-from importlib.machinery import ModuleSpec
-from pathlib import Path
-from types import ModuleType
-from typing import Any, Self
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import reduce
+from typing import Any, NamedTuple
 
-from simstudy.errors import InputError, unknown
-from simstudy.study.fingerprint import Fingerprinter
-from simstudy.study.invocation import user_path
-from simstudy.study.scoring import describe
-from simstudy.study.sources import Source, Sources, is_users
 from simstudy.study.streams import digest
 
-_FILE_MODULE = "_simstudy_file_"
+# What code has read, such as "file:mean.txt" or "package:scipy", each with a digest of its state.
+Dependencies = Mapping[str, str]
 
 
-@dataclass(frozen=True)
-class Code:
-    """`reference` is `module:name` or `file.py:name`, or "" for an object passed from Python.
+class Code(ABC):
+    """It is pickled to each worker, and loaded there."""
 
-    Built-in code is not imported until it is used. A user's code travels as `payload`, by value,
-    with the `sources` of the modules that it may import when it runs.
-    """
+    reference: str  # `module:name` or `file:name`, or "" for an object passed from Python
+    fingerprint: str  # changes whenever what the code does may
+    ingredients: Mapping[str, str] = {}  # the fingerprint by file or package, to say what changed
+    built_in = False
+    portable = True  # another process can load it
 
-    reference: str
-    fingerprint: str
-    built_in: bool = False
-    payload: bytes | None = None
-    sources: Mapping[str, Source] = field(default_factory=dict)
-    live: Any = None
+    @abstractmethod
+    def load(self) -> Any:
+        """The function, class or object."""
 
-    @classmethod
-    def of_simstudy(cls, reference: str) -> Self:
-        module, _, name = reference.partition(":")
-        return cls(reference, digest(module_fingerprint(module), name), built_in=True)
+    def active(self) -> AbstractContextManager[object]:
+        """Held round each batch of calls: the code has its own surroundings, and is observed."""
+        return nullcontext()
 
-    @classmethod
-    def of_reference(cls, reference: str) -> Self:
-        value, sources = _import_afresh(reference)
-        return cls._of(value, sources, reference)
+    def observed(self) -> Dependencies:
+        """All that it has read in this process so far, at import and while active."""
+        return {}
 
-    @classmethod
-    def of_object(cls, value: Any) -> Self:
-        return cls._of(value, Sources(), "")
 
-    @classmethod
-    def _of(cls, value: Any, sources: Sources, reference: str) -> Self:
-        try:
-            in_memory = Fingerprinter(sources).of(value)
-        except RecursionError:
-            in_memory = os.urandom(16).hex()  # too deep to compare, so never taken for stored
-        fingerprint = digest(in_memory, sources.fingerprint())
-        return cls(reference, fingerprint, False, _by_value(value, sources), sources.users, value)
+class BuiltIn(Code):
+    """What ships is known by its name and revision, so tuning or moving it keeps stored work."""
 
-    @property
-    def portable(self) -> bool:
-        return bool(self.reference) or self.payload is not None
+    built_in = True
 
-    def for_sending(self) -> Self:
-        return replace(self, live=None)
+    def __init__(self, reference: str, revision: int = 1) -> None:
+        self.reference, self.revision = reference, revision
+        name = reference.partition(":")[2]
+        self.fingerprint = digest("built in", name, revision)
+        self.ingredients = {f"simstudy's {name}": str(revision)}
 
     def load(self) -> Any:
-        if self.live is not None:
-            return self.live
-        if self.payload is not None:
-            return pickle.loads(self.payload)
-        module, _, name = self.reference.rpartition(":")
-        return reduce(getattr, name.split("."), importlib.import_module(_module_name(module)))
+        module, _, name = self.reference.partition(":")
+        return reduce(getattr, name.split("."), importlib.import_module(module))
 
 
-@cache
-def module_fingerprint(module: str) -> str:
-    sources = Sources()
-    sources.add(module)
-    return sources.fingerprint()
+def key_of(code: Code, options: Mapping[str, Any], *more: str) -> str:
+    """Names what this code computes with these options. An option that is an object is a Code."""
+    spelt = {
+        name: value.fingerprint if isinstance(value, Code) else repr(value)
+        for name, value in options.items()
+    }
+    return digest(code.fingerprint, spelt, *more)[:16]
 
 
-def _module_name(place: str) -> str:
-    # A prefix keeps a file called random.py from hiding the module of that name.
-    return _FILE_MODULE + Path(place).stem.replace(".", "_") if place.endswith(".py") else place
+class Call(NamedTuple):
+    arguments: tuple[Any, ...]
+    keywords: Mapping[str, Any]
+    seed: bytes  # 32 bytes that belong to this replicate, for the language's own generator
 
 
-def _import_afresh(reference: str) -> tuple[Any, Sources]:
-    """Import from today's source, and leave nothing behind for the next run to find."""
-    place, _, name = reference.rpartition(":")
-    module = _module_name(place)
-    importlib.invalidate_caches()
-    if place.endswith(".py"):
-        path = user_path(place).resolve()
-        if not path.is_file():
-            raise InputError(f"cannot load {reference}: there is no file {place}")
-        sources = Sources(path.parent)
-        sources.add_users(module, ModuleSpec(module, None, origin=str(path)))
-    else:
-        sources = Sources(Path.cwd())
-        sources.add(module)
-    try:
-        with importable(sources.users), _on_path(sources.folder), redirect_stdout(sys.stderr):
-            value: Any = importlib.import_module(module)
-    except (Exception, SystemExit) as problem:
-        raise InputError(f"cannot load {reference}: {describe(problem)}") from problem
-    for part in name.split("."):
-        if not hasattr(value, part):
-            public = [known for known in dir(value) if not known.startswith("_")]
-            raise unknown(f"name in {place}:", part, public)
-        value = getattr(value, part)
-    return value, sources
+class Outcome(NamedTuple):
+    returned: Any = None
+    error: BaseException | None = None
+    warning: str = ""  # the first
+    seconds: float = 0.0
 
 
-@contextmanager
-def _on_path(folder: Path | None) -> Iterator[None]:
-    """For imports that reading the source cannot see, such as importlib's."""
-    sys.path.append(str(folder))
-    try:
-        yield
-    finally:
-        sys.path.remove(str(folder))
+class Overdue(TimeoutError):
+    """A call passed the time limit."""
 
 
-class _SourceImporter(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    def __init__(self, sources: Mapping[str, Source]) -> None:
-        self._sources = sources
-        self.imported: list[str] = []
+class Foreign(ABC):
+    """What `Code.load` gives for a function that runs in a process of its own.
 
-    def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if fullname not in self._sources:
-            return None
-        source = self._sources[fullname]
-        spec = ModuleSpec(fullname, self, origin=source.path, is_package=source.is_package)
-        spec.has_location = bool(source.content)
-        if source.is_package and source.content:
-            spec.submodule_search_locations = [str(Path(source.path).parent)]
-        return spec
+    `inspect.signature` reads it as it would the same design or method in Python.
+    """
 
-    def exec_module(self, module: ModuleType) -> None:
-        source = self._sources[module.__name__]
-        self.imported.append(module.__name__)
-        exec(compile(source.content, source.path, "exec", dont_inherit=True), vars(module))
+    @abstractmethod
+    def call_each(self, calls: Sequence[Call], time_limit: float | None) -> list[Outcome]:
+        """A crash or an `Overdue` is the outcome of one call, and the others still run.
 
-
-@contextmanager
-def importable(sources: Mapping[str, Source]) -> Iterator[None]:
-    """Import these modules from the very text that was fingerprinted, with no file or .pyc."""
-    importer = _SourceImporter(sources)
-    sys.meta_path.insert(0, importer)
-    try:
-        yield
-    finally:
-        sys.meta_path.remove(importer)
-        for name in importer.imported:
-            sys.modules.pop(name, None)
-
-
-def _by_value(value: Any, sources: Sources) -> bytes | None:
-    """Pickle the user's own modules whole, so that a worker needs no copy of their files."""
-    import cloudpickle
-
-    already = cloudpickle.list_registry_pickle_by_value()
-    names = [name for name in sources.users if name in sys.modules and name not in already]
-    modules = [sys.modules[name] for name in names if is_users(name)]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        payload: bytes = cloudpickle.dumps(value)
-    except Exception:  # it holds something like a lock; a worker must import it instead
-        return None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return payload
+        A returned object stays usable until the next batch of this function.
+        """

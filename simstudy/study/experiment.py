@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from simstudy.study.design import Cell, Design
 from simstudy.study.invocation import Invocation
-from simstudy.study.parts import Cell, Design, Method, Metric, Quantity
+from simstudy.study.method import Method
+from simstudy.study.metric import Metric, Quantity
 from simstudy.study.published import Published, PublishedCell
 
 RESULTS = Path("results")
@@ -20,6 +22,10 @@ class Settings:
     out: Path
     store: Path
     strict: bool
+    verify: bool = True  # spot-check stored fits, designs and methods
+    confirm: bool = True  # draw more replicates before saying that a figure differs
+    keep: int = 8192  # the most bytes of what a fit returned to store
+    share: tuple[int, int] | None = None  # (i, n): compute only part i of n, counted from 1
 
 
 @dataclass(frozen=True, kw_only=True)

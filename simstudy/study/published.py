@@ -4,24 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal, InvalidOperation
 from typing import Any, Self
 
-from simstudy.study.parts import Design, Method
+from simstudy.files.printed import printed_number
+from simstudy.study.design import Design
+from simstudy.study.method import Method
 from simstudy.study.streams import digest
 
 KINDS = ("estimate", "average", "difference", "p_value", "ci_low", "ci_high", "winner")
-
-
-def printed_number(text: str) -> tuple[float, float]:
-    """The value of a printed number, and the size of its last digit."""
-    try:
-        number = Decimal(text)
-    except InvalidOperation:
-        raise ValueError(f"{text!r} is not a number") from None
-    if not number.is_finite() or abs(number.adjusted()) > 300:
-        raise ValueError(f"{text!r} is not a finite number")
-    return float(number), 10.0 ** int(number.as_tuple().exponent)
 
 
 @dataclass(frozen=True)

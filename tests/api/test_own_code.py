@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import simstudy
-from simstudy.study import catalog
+from simstudy.library import catalog
 from tests.small import computed, least_squares, row, rows, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import simstudy
-from simstudy.study import catalog
+from simstudy.library import catalog
 from tests.small import computed, least_squares, row, rows, run
 
 pytestmark = pytest.mark.usefixtures("workdir")

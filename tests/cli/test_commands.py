@@ -7,7 +7,7 @@ import pytest
 
 import simstudy
 from simstudy.cli.help import VERBS
-from simstudy.study import catalog
+from simstudy.library import catalog
 from tests.small import run
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +54,7 @@ def test_the_report_holds_a_users_runs_and_replaces_only_itself(cli):
     [
         ("from simstudy.cli import main; main(['list'])", ["numpy", "hydra"]),
         (
-            "import simstudy.engine.worker, simstudy.study.methods.gpca",
+            "import simstudy.engine.worker, simstudy.library.fujiwara2012.methods",
             ["pandas", "sklearn", "hydra", "matplotlib"],
         ),
     ],

@@ -5,7 +5,7 @@ from hydra import initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 
 from simstudy.config import load_experiment, load_experiments, parse_overrides
-from simstudy.study import catalog
+from simstudy.library import catalog
 from tests.small import write
 
 pytestmark = pytest.mark.usefixtures("workdir")

@@ -9,8 +9,9 @@ from matplotlib.colors import to_hex
 from matplotlib.text import Text
 from PIL import Image
 
+from simstudy.drawing import style
 from simstudy.errors import InputError
-from simstudy.report import figures, style
+from simstudy.report import figures
 from tests.report import build
 
 SINGLE = ["comparison", "differences", "sweep_curves", "winner_map", "nested_loop"]

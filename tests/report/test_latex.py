@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from simstudy.report import latex_text
 from simstudy.report.documents import documents, table_latex
+from simstudy.tables import latex_text
 from tests.report import build
 
 RESULTS = build.ROOT / "results"

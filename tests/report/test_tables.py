@@ -2,10 +2,11 @@ import math
 
 import pytest
 
-from simstudy.report import comparison, layouts, numbers, ranking, scoreboard
+from simstudy.report import comparison, layouts, ranking, scoreboard
 from simstudy.report.documents import documents, table_markdown
 from simstudy.report.layouts import standings
 from simstudy.report.view import View
+from simstudy.tables import numbers
 from tests.report import build
 
 

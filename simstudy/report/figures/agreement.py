@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simstudy.analysis.findings import Findings
-from simstudy.report import numbers, style
+from simstudy.drawing import style
 from simstudy.report.figures import parts
 from simstudy.report.figures.loop import nested_loop
 from simstudy.report.view import Record, View, distinct, group_by, key
+from simstudy.tables import numbers
 
 _MOST_LINES = 80  # cells times methods
 _MOST_PANELS = 12

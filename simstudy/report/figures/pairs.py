@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from simstudy.analysis.findings import Findings
 from simstudy.core.arrays import Floats
-from simstudy.report import style
+from simstudy.drawing import style
 from simstudy.report.figures import parts
 from simstudy.report.figures.loop import MARKER_SIZE, Loops
 from simstudy.report.view import Record, View, group_by, key

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from simstudy.analysis.findings import DIFFERS, Z_LIMIT
 from simstudy.core.arrays import Floats
+from simstudy.drawing import style
 from simstudy.errors import unknown
-from simstudy.report import style
 from simstudy.report.view import Record, View, distinct
 
 Entry = tuple[Artist, str]  # of a legend

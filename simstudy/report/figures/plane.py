@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simstudy.core.arrays import Floats
-from simstudy.report import style
+from simstudy.drawing import style
 from simstudy.report.figures import parts
 from simstudy.report.view import Record, View, key
 

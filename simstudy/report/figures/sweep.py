@@ -10,8 +10,8 @@ from matplotlib.ticker import NullLocator
 
 from simstudy.analysis.findings import Findings
 from simstudy.core.arrays import Floats
+from simstudy.drawing import style
 from simstudy.errors import InputError
-from simstudy.report import style
 from simstudy.report.figures import parts, winners
 from simstudy.report.figures.plane import Plane
 from simstudy.report.view import Record, View, distinct, group_by

@@ -7,7 +7,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch, Rectangle
 
 from simstudy.analysis.findings import DIFFERS, LEVEL
-from simstudy.report import style
+from simstudy.drawing import style
 from simstudy.report.figures import parts
 from simstudy.report.figures.plane import Plane
 from simstudy.report.layouts.winners import is_true

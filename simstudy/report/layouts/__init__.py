@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from simstudy.report.layouts import estimates, example, paired, standings, winners
-from simstudy.report.table import Table
 from simstudy.report.view import View
+from simstudy.tables.table import Table
 
 
 def tables(view: View, *, thorough: bool = False) -> list[Table]:

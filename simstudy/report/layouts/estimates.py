@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from simstudy.report import numbers
-from simstudy.report.table import BLANK, Cell, Column, Row, Table
 from simstudy.report.view import Key, Record, View, group_breaks, group_by, key, named_cell
+from simstudy.tables import numbers
+from simstudy.tables.table import BLANK, Cell, Column, Row, Table
 
 _MISSING = Cell("–")
 _FAILED = "Leaves out the replicates in which the method failed."

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS
-from simstudy.report import numbers
 from simstudy.report.layouts.listing import VERDICT
-from simstudy.report.table import BLANK, Cell, Column, Row, Table, breaks_between, sentence
 from simstudy.report.view import Record, View, distinct, group_by
+from simstudy.tables import numbers
+from simstudy.tables.table import BLANK, Cell, Column, Row, Table, breaks_between, sentence
 
 
 def sections(view: View) -> list[Table]:

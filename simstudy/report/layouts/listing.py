@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from simstudy.analysis.findings import DIFFERS
-from simstudy.report import numbers
-from simstudy.report.table import BLANK, Cell, Column, Table
 from simstudy.report.view import Record, View, distinct, group_breaks, key, named_cell
+from simstudy.tables import numbers
+from simstudy.tables.table import BLANK, Cell, Column, Table
 
 
 class Field(NamedTuple):

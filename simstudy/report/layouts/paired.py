@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from simstudy.report import numbers
 from simstudy.report.layouts.listing import Field, listing, pair_field
-from simstudy.report.table import Cell, Table
 from simstudy.report.view import Record, View, key
+from simstudy.tables import numbers
+from simstudy.tables.table import Cell, Table
 
 P_VALUE = Field("p-value", lambda each: Cell(numbers.p_value(each["p_value"])))
 P_HOLM = Field("Holm p", lambda each: Cell(numbers.p_value(each["p_holm"])))

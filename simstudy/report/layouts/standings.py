@@ -4,10 +4,10 @@ import math
 from statistics import fmean
 
 from simstudy.analysis.findings import LEVEL
-from simstudy.report import numbers
 from simstudy.report.layouts.estimates import estimate_cell
-from simstudy.report.table import Cell, Column, Row, Table
 from simstudy.report.view import Record, View, group_by, key
+from simstudy.tables import numbers
+from simstudy.tables.table import Cell, Column, Row, Table
 
 
 def shortfalls(view: View, metric: str) -> list[Record]:

@@ -1,10 +1,10 @@
 """The table of the best method in each cell."""
 
 from simstudy.analysis.findings import LEVEL, Z_LIMIT
-from simstudy.report import numbers
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing
-from simstudy.report.table import BLANK, Cell, Table
 from simstudy.report.view import Record, View
+from simstudy.tables import numbers
+from simstudy.tables.table import BLANK, Cell, Table
 
 
 def is_true(value: object) -> bool:

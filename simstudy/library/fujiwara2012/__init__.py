@@ -1,0 +1,1 @@
+"""Fujiwara et al. (2012): regression on generalized principal components."""

@@ -1,0 +1,1 @@
+"""Nagai, Fukui and Yanagihara (2012): multivariate generalized ridge regression."""

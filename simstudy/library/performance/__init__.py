@@ -1,0 +1,1 @@
+"""The performance measures of any estimator, interval or test."""

@@ -1,0 +1,1 @@
+"""The output folder: claim it, write it, load it."""

@@ -1,1 +1,0 @@
-"""What `simstudy fit` prints and writes."""

@@ -1,0 +1,1 @@
+"""Keep finished fits on disk: write, read, merge and prune them."""

@@ -1,0 +1,78 @@
+"""A design, its parameters, and the cells that their values make."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from simstudy.study.code import Code
+from simstudy.study.samplers import FunctionSampler, Sampler
+from simstudy.study.streams import Address
+
+REQUIRED = inspect.Parameter.empty
+
+
+def canonical(value: Any) -> Any:
+    """The one JSON value for all spellings of a parameter: 1.0 is 1, and a file is its content."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, list | tuple):
+        return [canonical(item) for item in value]
+    if isinstance(value, dict):
+        return {str(name): canonical(item) for name, item in value.items()}
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    return getattr(value, "fingerprint", None) or type(value).__name__
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any  # or REQUIRED
+    kind: Any  # a type, a Literal of the allowed words, or Any
+    symbol: str = ""
+
+
+@dataclass(frozen=True)
+class Cell:
+    shown: dict[str, Any]  # the parameters that the study names, as the user gave them
+    values: dict[str, Any]  # all of the design's, with files read
+    address: Address
+    key: str  # names its stored replicates
+    unit: int
+    published_from_one_unit: bool
+
+    def __str__(self) -> str:
+        return spell(self.shown) or "the only cell"
+
+
+def spell(values: Mapping[str, Any]) -> str:
+    return " ".join(f"{name}={value}" for name, value in values.items())
+
+
+def make_sampler(design: Any, values: Mapping[str, Any]) -> Sampler:
+    if inspect.isclass(design) and issubclass(design, Sampler):
+        return design(**values)
+    return FunctionSampler(design, values)
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    code: Code
+    parameters: dict[str, Parameter]
+    kernels: str = ""  # the package of core that it needs compiled
+
+    def changed(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The values that are not their parameter's default."""
+        defaults = self._defaults
+        spelt = canonical(dict(values)).items()
+        return {name: value for name, value in spelt if value != defaults.get(name, REQUIRED)}
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {
+            name: canonical(parameter.default)
+            for name, parameter in self.parameters.items()
+            if parameter.default is not REQUIRED
+        }

@@ -1,1 +1,0 @@
-"""The built-in methods that fit a whole batch at once."""

@@ -1,0 +1,1 @@
+"""A user's Python, from a file, a module or memory."""

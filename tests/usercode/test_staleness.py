@@ -1,0 +1,90 @@
+"""A change to code is never served from the store, and nothing else is recomputed."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import simstudy
+from simstudy.usercode.python.code import PythonCode
+from tests.small import COMMAND, computed, row, run, write
+
+pytestmark = pytest.mark.usefixtures("workdir")
+
+
+def risk(result, method):
+    return row(result.summary, method=method, metric="risk").estimate
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "from parts.helper import SIZE\ndef f(X, y):\n    return 0 * X[0] + SIZE\n",
+        "def f(X, y):\n    from parts import helper\n    return 0 * X[0] + helper.SIZE\n",
+    ],
+)
+def test_editing_a_method_or_its_helper_recomputes_it_alone(method):
+    write("code/mine.py", method)
+    write("code/parts/helper.py", "SIZE = 0\n")
+    assert risk(run(add="code/mine.py:f"), "f") == 3
+    assert computed(run(add="code/mine.py:f")) == 0
+    write("code/parts/helper.py", "SIZE = 2\n")
+    edited = run(add="code/mine.py:f")
+    assert (computed(edited), risk(edited, "f")) == (40, 11)
+    write("code/mine.py", method.replace("+", "-"))
+    edited = run(add="code/mine.py:f")
+    assert (computed(edited), risk(edited, "f")) == (40, 27)
+
+
+def test_a_notebooks_function_is_known_by_what_it_refers_to():
+    def fingerprint(cell):
+        scope = {"__name__": "__main__", "np": np}
+        exec(cell, scope)
+        return PythonCode.of_object(scope["f"]).fingerprint
+
+    cell = """
+weights, unused = np.ones(3), 1
+class Model:
+    def predict(self, X): return 5 * X
+def inner(x, power=2): return x**power * weights
+def f(X, y): return [inner(x) for x in X], Model(), {"a", "b"}
+"""
+    assert fingerprint(cell) == fingerprint("\n\n" + cell.replace("(3), 1", "(3), 2"))
+    for old, new in [("ones", "zeros"), ("=2", "=3"), ("5 *", "6 *"), ("**", "*"), ('"b"', '"c"')]:
+        assert fingerprint(cell) != fingerprint(cell.replace(old, new))
+
+
+def test_changed_options_designs_and_metrics_reuse_nothing():
+    def study(sigma="1", shift="0", power="1"):
+        write("d.py", f"def d(rng, sigma=1.0):\n    return sigma * rng.normal(size=3) + {shift}")
+        write("m.py", f"def m(fit, draw):\n    return fit.estimate ** {power}")
+        keys = f"design: d.py:d\ngrid: {{sigma: {sigma}}}\nmethods: numpy:mean\nmetrics: m.py:m"
+        return computed(run(write("s.yaml", keys + "\nreplicates: 5")))
+
+    assert (study(), study()) == (5, 0)
+    assert study(sigma="2") == study(shift="1") == study(power="2") == 5
+
+
+def test_an_edit_to_simstudy_recomputes_what_it_can_change(tmp_path):
+    root = Path(simstudy.__file__).parents[1]
+    for folder in ("simstudy", "conf", "experiments"):
+        shutil.copytree(root / folder, folder, ignore=shutil.ignore_patterns("__pycache__"))
+    environment = os.environ | {"PYTHONPATH": str(tmp_path), "SIMSTUDY_CACHE": "cache"}
+    words = ["sweep", "design=multivariate", "methods=mgr_double,ols", "replicates=3", "jobs=1"]
+
+    def after_editing(file, old, new):
+        path = Path("simstudy", file)
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new, 1))
+        subprocess.run([*COMMAND, "run", *words, "out=out"], env=environment, check=True)
+        return simstudy.load("out")
+
+    first = after_editing("cli/run.py", '"""', '"""Edited. ')
+    assert computed(after_editing("report/latex.py", '"""', '"""Edited. ')) == 0
+    edited = after_editing("core/mgr/kernels.py", "1 / max(", "2 / max(")
+    assert computed(edited) >= 3
+    assert edited.summary.estimate[0] != first.summary.estimate[0]
+    assert edited.summary.estimate[1] == first.summary.estimate[1]
