@@ -1,7 +1,7 @@
 """Regenerate the simulation tables of statistics papers, and see whether their figures hold.
 
-The public names are those below, and those of `simstudy.estimators` and `simstudy.plots`.
-Everything else is private, and may change.
+The public names are those below, and those of `simstudy.estimators`, `simstudy.plots` and
+`simstudy.batches`. Everything else is private, and may change.
 """
 
 import importlib
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simstudy.api.functions import replay, run
     from simstudy.api.replay import Replay
     from simstudy.api.result import Result, load
+    from simstudy.study.batching import batched
     from simstudy.study.draws import Draw
     from simstudy.study.fits import Fit
 
@@ -25,6 +26,7 @@ __all__ = [
     "Replay",
     "Result",
     "SimstudyError",
+    "batched",
     "load",
     "replay",
     "run",
@@ -36,6 +38,7 @@ _HOMES = {
     "Fit": "study.fits",
     "Replay": "api.replay",
     "Result": "api.result",
+    "batched": "study.batching",
     "load": "api.result",
     "replay": "api.functions",
     "run": "api.functions",
@@ -43,7 +46,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("estimators", "plots"):
+    if name in ("batches", "estimators", "plots"):
         return importlib.import_module(f"{__name__}.{name}")
     if name in _HOMES:
         return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
@@ -51,4 +54,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "estimators", "plots"]
+    return [*__all__, "__version__", "batches", "estimators", "plots"]

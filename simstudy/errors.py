@@ -7,7 +7,14 @@ _LONGEST_MESSAGE = 500
 
 
 class SimstudyError(Exception):
-    """Something stops the work, and the message says what to do about it."""
+    """Something stops the work, and the message says what to do about it.
+
+    `hint` is a remedy that only some commands offer, and those add it to the message.
+    """
+
+    def __init__(self, *message: object, hint: str = "") -> None:
+        super().__init__(*message)
+        self.hint = hint
 
 
 class InputError(SimstudyError, ValueError):

@@ -34,6 +34,9 @@ class Code(ABC):
         """All that it has read in this process so far, at import and while active."""
         return {}
 
+    def close(self) -> None:  # noqa: B027 (most code holds nothing)
+        """End any process that it started. It may be loaded again."""
+
 
 class BuiltIn(Code):
     """What ships is known by its name and revision, so tuning or moving it keeps stored work."""

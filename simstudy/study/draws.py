@@ -1,14 +1,13 @@
 """Simulated data: one replicate, and a batch of them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 
 from simstudy.errors import unknown
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from simstudy.study.batching import is_raw, raw
 
 
 class Draw:
@@ -80,11 +79,4 @@ def _read_only(value: Any) -> Any:
     return value
 
 
-def batched(function: Function) -> Function:
-    """Mark a method or metric that takes `Draws`, a whole batch, in place of one replicate."""
-    function.simstudy_batched = True  # type: ignore[attr-defined]
-    return function
-
-
-def is_batched(function: object) -> bool:
-    return getattr(function, "simstudy_batched", False) is True
+batched, is_batched = raw, is_raw

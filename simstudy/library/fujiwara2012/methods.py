@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from simstudy.batches import Draws, Fits, raw
 from simstudy.core import gpca
-from simstudy.study.draws import Draws, batched
-from simstudy.study.fits import Fits
 
 
 def _fit_each(
@@ -25,25 +24,25 @@ def _fit_each(
     return outputs | {"coef": np.array(outputs["coef"]), "selected": selected}
 
 
-@batched
+@raw
 def pcr(draws: Draws, fit_intercept: bool) -> Fits:
     outputs = _fit_each(gpca.pcr, draws, intercept=fit_intercept)
     del outputs["selected"]  # it chooses components, not columns
     return Fits(outputs)
 
 
-@batched
+@raw
 def mpcr(draws: Draws, fit_intercept: bool, selection: str, max_columns: int | None = None) -> Fits:
     options = {"intercept": fit_intercept, "max_columns": max_columns}
     return Fits(_fit_each(gpca.mpcr, draws, selection=selection, **options))
 
 
-@batched
+@raw
 def gpcr(draws: Draws, fit_intercept: bool, max_columns: int | None = None) -> Fits:
     return Fits(_fit_each(gpca.gpcr, draws, intercept=fit_intercept, max_columns=max_columns))
 
 
-@batched
+@raw
 def gpcr_h(
     draws: Draws, fit_intercept: bool, optional: bool, max_columns: int | None = None
 ) -> Fits:
@@ -51,7 +50,7 @@ def gpcr_h(
     return Fits(_fit_each(gpca.gpcr_h, draws, optional=optional, **options))
 
 
-@batched
+@raw
 def mgpcr(
     draws: Draws,
     fit_intercept: bool,
@@ -63,7 +62,7 @@ def mgpcr(
     return Fits(_fit_each(gpca.mgpcr, draws, groups=groups, ranks=ranks, **options))
 
 
-@batched
+@raw
 def mpcr_fixed(draws: Draws, fit_intercept: bool) -> Fits:
     """The model that the design names, with both estimates of its risk (section 3.3)."""
     if not draws.has("w"):

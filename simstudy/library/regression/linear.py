@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simstudy.batches import require
 from simstudy.core.arrays import Floats
 from simstudy.library.regression.response import LinearResponse
-from simstudy.study.samplers import require
 
 
 @dataclass(frozen=True, kw_only=True)

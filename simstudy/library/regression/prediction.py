@@ -4,9 +4,8 @@ import warnings
 
 import numpy as np
 
+from simstudy.batches import Draws, Fits, NotApplicable, raw
 from simstudy.core.arrays import Floats
-from simstudy.study.draws import Draws, batched
-from simstudy.study.fits import Fits, NotApplicable
 
 
 def _row_sums(values: Floats) -> Floats:
@@ -14,7 +13,7 @@ def _row_sums(values: Floats) -> Floats:
     return sums
 
 
-@batched
+@raw
 def pmse(fits: Fits, draws: Draws) -> Floats:
     """The squared error at the one test point."""
     x, y = draws.fact("x_test"), draws.fact("y_test")
@@ -26,7 +25,7 @@ def pmse(fits: Fits, draws: Draws) -> Floats:
     return errors
 
 
-@batched
+@raw
 def risk(fits: Fits, draws: Draws) -> Floats:
     """The mean of pmse given the training data: σ² + (b − β)'Σ(b − β) + (b₀ + μ'(b − β))²."""
     beta, noise = draws.fact("beta"), draws.fact("sigma") ** 2
@@ -50,7 +49,7 @@ def _sampled_excess_risk(fit: Fits, draw: Draws) -> float:
     return float(excess)
 
 
-@batched
+@raw
 def optimism(fits: Fits, draws: Draws, estimate: str) -> Floats:
     """The test error minus the method's own estimate of it."""
     shortfall: Floats = pmse(fits, draws) - fits.output(estimate)

@@ -7,10 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simstudy.batches import Address, Draws, Sampler, Stream, batch_for, check_size, require
 from simstudy.core.arrays import Floats
-from simstudy.study.draws import Draws
-from simstudy.study.samplers import Sampler, batch_for, check_size, require
-from simstudy.study.streams import Address, Stream
 
 TEST_SAMPLE_ROWS = 5_000
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from simstudy.batches import Draws, Fits, raw
 from simstudy.core.arrays import Bools, Floats
-from simstudy.study.draws import Draws, batched
-from simstudy.study.fits import Fits
 
 
 def _nonzero_rows(coef: Floats) -> Bools:
@@ -29,17 +28,17 @@ def _percent(part: Bools, whole: Bools) -> Floats:
     return share
 
 
-@batched
+@raw
 def recall(fits: Fits, draws: Draws) -> Floats:
     return _percent(_selected(fits), _active(draws))
 
 
-@batched
+@raw
 def precision(fits: Fits, draws: Draws) -> Floats:
     return _percent(_active(draws), _selected(fits))
 
 
-@batched
+@raw
 def selects(fits: Fits, draws: Draws) -> Floats:
     """1 where the fit shows that its method selects columns."""
     return np.asarray(fits.has("selected") | ~_selected(fits).all(axis=1), float)
