@@ -31,7 +31,7 @@ fits that the store lacks are computed.
 
   PARAMETER=a,b       any parameter of the design; a list or range is swept
   methods=a,b         these methods in place of the experiment's
-  add=a,b             more methods: an id, file.py:name or module:name
+  add=a,b             more methods: an id, FILE.py:name, FILE.R:name, module:name
   METHOD.OPTION=a,b   set or sweep an option of a method
   metrics=a,b         what to measure; the first is the main metric
   design=NAME         another design, with its own grid, methods and metrics
@@ -45,6 +45,10 @@ fits that the store lacks are computed.
   out=FOLDER          where to write (results/NAME, or under results/runs/)
   store=FOLDER        the stored replicates (results/store)
   strict=true         exit with 1 if a published figure differs
+  verify=false        do not spot-check stored fits, designs and methods
+  confirm=false       do not draw more replicates to settle a verdict
+  keep=BYTES          the most to store of what one fit returned (8192)
+  share=I/N           compute part I of N and no tables, as in a job array
 
 Examples:
   simstudy run table4 table5

@@ -1,6 +1,7 @@
 """Compose conf/config.yaml, a design, an engine and an experiment's files into one set of keys."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -87,7 +88,7 @@ def _beside(folder: Path, item: Any) -> Any:
 def _anchored(entry: Any, folder: Path) -> Any:
     if isinstance(entry, dict) and "use" in entry:
         return {**entry, "use": _anchored(entry["use"], folder)}
-    if isinstance(entry, str) and ".py:" in entry:
+    if isinstance(entry, str) and re.search(r"\.(py|R|r):", entry):
         file, _, name = entry.rpartition(":")
         return f"{_beside(folder, file)}:{name}"
     return entry

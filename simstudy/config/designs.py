@@ -1,23 +1,24 @@
-"""A design and its parameters, and the cells that a grid makes of it."""
+"""A design, its parameters, and the values that they take."""
 
+import dataclasses
 import inspect
-import sys
-import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import redirect_stdout
-from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
-from typing import Any, get_type_hints
+import re
+import reprlib
+from collections.abc import Mapping
+from contextlib import suppress
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+import numpy as np
+
+from simstudy.config import written
 from simstudy.config.entries import Resolver, entries, name_of
+from simstudy.config.overrides import parse_value
 from simstudy.config.schema import Entry, convert
-from simstudy.errors import ImpossibleCell, InputError, describe
+from simstudy.errors import InputError
 from simstudy.library import catalog
-from simstudy.library.regression.observed import Matrix
-from simstudy.study.design import REQUIRED, Cell, Design, Parameter, canonical, make_sampler, spell
-from simstudy.study.samplers import Sampler
-from simstudy.study.streams import Address, digest, generator_signature, globals_kept
+from simstudy.study.code import Code, Foreign
+from simstudy.study.design import REQUIRED, Design, Parameter, is_sampler
 
 # This list never grows: a design that names a parameter like a later key must keep working.
 _RESERVED_WORDS = """
@@ -30,94 +31,116 @@ _RESERVED_WORDS = """
 """
 RESERVED = set(_RESERVED_WORDS.split())
 _SCALAR = bool | int | float | str | None
+_KIND_OF_DEFAULT = {bool: bool, int: int | float | None, float: float | None}
+_LIST_ANNOTATION = re.compile(r"(<class ')?([\w.]+\.)?(list|tuple|sequence|ndarray)\b", re.I)
 
 
-def load_design(value: Any, resolver: Resolver) -> tuple[Design, dict[str, Any]]:
-    """The design, and what conf/ says of it."""
+def load_design(
+    value: Any, resolver: Resolver, own_values: Mapping[str, list[Any]]
+) -> tuple[Design, dict[str, Any]]:
+    """The design, and what conf/ says of it. `own_values` are those of the experiment's grid."""
     found = entries(Entry, value, "design")
     if len(found) != 1:
         raise InputError("a study has one design; run the others as studies of their own")
     code, conf = resolver.resolve(found[0], "design", catalog.designs())
     loaded = code.load()
-    parameters = _fields(loaded, conf["parameters"]) if conf else _arguments(loaded)
+    arguments = _fields(loaded) if is_sampler(loaded) else _arguments(loaded)
+    parameters = {}
+    for name, symbol in (conf.get("parameters") or dict.fromkeys(arguments, "")).items():
+        if name in RESERVED:
+            raise InputError(f"the design's parameter {name!r} is a name that simstudy uses")
+        parameters[name] = _parameter(code, arguments[name], symbol, own_values.get(name, []))
     return Design(name_of(found[0]), code, parameters, conf.get("kernels", "")), conf
 
 
-def _fields(sampler: Any, symbols: Mapping[str, str]) -> dict[str, Parameter]:
-    """In the order that conf/ lists them."""
-    kinds = get_type_hints(sampler)
-    return {
-        name: Parameter(getattr(sampler, name, REQUIRED), kinds[name], symbol)
-        for name, symbol in symbols.items()
-    }
+def _fields(sampler: Any) -> dict[str, inspect.Parameter]:
+    fields = dict(inspect.signature(sampler).parameters)
+    with suppress(NameError):  # an annotation that only a type checker can see
+        for name, hint in get_type_hints(sampler).items():
+            if name in fields:
+                fields[name] = fields[name].replace(annotation=hint)
+    for field in dataclasses.fields(sampler) if dataclasses.is_dataclass(sampler) else ():
+        if field.init and callable(field.default_factory):
+            fields[field.name] = fields[field.name].replace(default=field.default_factory())
+    return _by_name(list(fields.values()))
 
 
-def _arguments(function: Any) -> dict[str, Parameter]:
+def _arguments(function: Any) -> dict[str, inspect.Parameter]:
     arguments = list(inspect.signature(function).parameters.values())
+    if isinstance(function, Foreign):  # its language has a generator of its own
+        return _by_name(arguments)
     if not arguments or (arguments[0].default is not REQUIRED and arguments[0].name != "rng"):
         raise InputError("a design takes the generator first: def design(rng, n=30)")
-    parameters = {}
-    for part in arguments[1:]:
-        if part.kind in (part.VAR_KEYWORD, part.VAR_POSITIONAL):
-            continue
-        if part.name in RESERVED:
-            raise InputError(f"the design's parameter {part.name!r} is a name that simstudy uses")
-        kinds = {bool: bool, int: int | float, float: int | float}
-        parameters[part.name] = Parameter(part.default, kinds.get(type(part.default), _SCALAR))
-    return parameters
+    return _by_name(arguments[1:])
+
+
+def _by_name(arguments: list[inspect.Parameter]) -> dict[str, inspect.Parameter]:
+    return {a.name: a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)}
+
+
+def _parameter(
+    code: Code, argument: inspect.Parameter, symbol: str, own_values: list[Any]
+) -> Parameter:
+    default, hint = argument.default, argument.annotation
+    kind = _KIND_OF_DEFAULT.get(type(default), _SCALAR)
+    if is_sampler(code.load()) and (_is_checkable(hint) or hasattr(hint, "read")):
+        kind = hint
+    elif written.takes_numerals(default, hint):
+        kind = str | bool | None
+    is_text = hint in (str, "str") or get_origin(hint) is Literal
+    truth = hint in (bool, "bool") or (
+        not is_text and written.means_truth(code, argument.name, default, own_values)
+    )
+    nesting = max(map(depth, [default, *own_values]))
+    nesting = nesting or int(bool(_LIST_ANNOTATION.match(str(hint))))
+    return Parameter(default, kind, symbol, nesting, truth)
+
+
+def _is_checkable(hint: Any) -> bool:
+    if get_origin(hint) in (Union, UnionType):
+        return all(map(_is_checkable, get_args(hint)))
+    if get_origin(hint) is Literal:
+        return all(isinstance(word, str) for word in get_args(hint))
+    return hint in (bool, int, float, str, NoneType)
+
+
+def depth(value: Any) -> int:
+    """How many levels of lists it has."""
+    if isinstance(value, list | tuple):
+        return 1 + max(map(depth, value), default=0)
+    return value.ndim if isinstance(value, np.ndarray) else 0
 
 
 def checked_value(design: Design, name: str, value: Any) -> Any:
-    kind = design.parameters[name].kind
-    if kind in (int | float, _SCALAR) and type(value) is float and value == value:
-        # 30.0 and 30 are one cell, so a user's design must get the same type for both.
-        return value if type(design.parameters[name].default) is float else canonical(value)
-    value = convert(str if kind is Matrix else kind, value, name)
-    return float(value) if type(design.parameters[name].default) is float else value
+    """One value of a parameter, as `Cell.shown` holds it: a list is a tuple."""
+    parameter = design.parameters[name]
+    kind = str if parameter.is_file else parameter.kind
+    if isinstance(value, list | tuple):
+        if design.code.built_in or kind is bool:
+            raise InputError(f"{name} takes single values, not the list {reprlib.repr(value)}")
+        return _items(parameter, name, value)
+    value = written.read(value, parameter.truth, text=kind in (str, str | bool | None))
+    if type(value) is float and value == value and {int, float} <= set(get_args(kind)):
+        return value
+    return convert(kind, value, name)
 
 
-@dataclass
-class Cells:
-    possible: list[Cell] = field(default_factory=list)
-    skipped: list[tuple[dict[str, Any], str]] = field(default_factory=list)
-    remarks: dict[str, None] = field(default_factory=dict)
+def _items(parameter: Parameter, name: str, value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return tuple(_items(parameter, name, item) for item in value)
+    value = written.read(value, parameter.truth)
+    return value if type(value) is float and value == value else convert(_SCALAR, value, name)
 
 
-def make_cells(design: Design, rows: Iterable[dict[str, Any]], seed: int) -> Cells:
-    loaded, cells, read = design.code.load(), Cells(), cache(lambda file: Matrix.read(Path(file)))
-    draws = digest(design.code.fingerprint, generator_signature())
-    defaults = {name: parameter.default for name, parameter in design.parameters.items()}
-    files = [name for name, parameter in design.parameters.items() if parameter.kind is Matrix]
-    for shown in rows:
-        values = defaults | shown
-        if missing := [name for name, value in values.items() if value is REQUIRED]:
-            raise InputError(f"the design {design.name} needs a value for {missing[0]}=")
-        values |= {name: read(values[name]) for name in files}
-        address = Address.of(seed, design.name, design.changed(values))
-        try:
-            sampler = make_sampler(loaded, values)
-            if not design.code.built_in:
-                _try_a_draw(sampler, address, shown)
-        except ImpossibleCell as rule:
-            cells.skipped.append((shown, str(rule)))
-            continue
-        key = digest(draws, address.entropy, canonical(values))
-        cells.possible.append(
-            Cell(shown, values, address, key, sampler.unit, sampler.published_from_one_unit)
-        )
-        if sampler.remark:
-            cells.remarks[sampler.remark] = None
-    if not cells.possible:
-        shown, reason = cells.skipped[0]
-        raise InputError(f"no cell is possible: at {spell(shown)}, {reason}")
-    return cells
-
-
-def _try_a_draw(sampler: Sampler, address: Address, shown: Mapping[str, Any]) -> None:
-    try:
-        with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore"), globals_kept():
-            sampler.draw(address, range(1))
-    except ImpossibleCell:
-        raise
-    except (Exception, SystemExit) as problem:
-        raise InputError(f"the design failed at {spell(shown)}: {describe(problem)}") from problem
+def value_from_text(design: Design, name: str, text: str) -> Any:
+    """A parameter as a table of figures spells it. A list may be [4, 8], (4, 8), 4 8 or 4;8."""
+    parameter = design.parameters[name]
+    if get_origin(parameter.kind) is Literal:
+        return checked_value(design, name, text)
+    bracketed = re.sub(r"\bc\(|\(", "[", text.strip()).replace(")", "]")
+    if parameter.depth or bracketed.startswith("["):
+        items = re.sub(r"(?<=[^\s,;\[])(\s*[,;]\s*|\s+)(?=[^\s,;\]])", ",", bracketed)
+        with suppress(InputError):
+            value = parse_value(name, items if items.startswith("[") else f"[{items}]")
+            return checked_value(design, name, value)
+    return checked_value(design, name, written.scalar(text.strip()))

@@ -10,7 +10,7 @@ from simstudy.config.overrides import as_list
 from simstudy.config.schema import Entry, checked
 from simstudy.errors import InputError, unknown
 from simstudy.library.catalog import Entries
-from simstudy.study.code import BuiltIn, Code
+from simstudy.study.code import BuiltIn, Code, Foreign
 from simstudy.usercode.loading import from_object, from_reference
 
 Kind = TypeVar("Kind", bound=Entry)
@@ -60,12 +60,18 @@ class Resolver:
             code = from_object(use)
         elif re.fullmatch(r".+:[^:/]+", use):
             code = self._loaded[use] = self._loaded.get(use) or from_reference(use)
-        elif use.endswith(".py") or "." in use:
-            raise InputError(f"name a {what} of your own as file.py:name or module:name, not {use}")
+        elif "." in use:
+            raise InputError(
+                f"name a {what} of your own as file.py:name, file.R:name or module:name, not {use}"
+            )
         else:
             raise unknown(what, use, built_in)
-        if not (callable(code.load()) or (what == "method" and hasattr(code.load(), "fit"))):
-            raise InputError(f"{use!r} is no {what}: it is of type {type(code.load()).__name__}")
+        loaded = code.load()
+        if isinstance(loaded, Foreign):
+            if what not in ("design", "method"):
+                raise InputError(f"{use} is no {what}: only designs and methods can be in R")
+        elif not (callable(loaded) or (what == "method" and hasattr(loaded, "fit"))):
+            raise InputError(f"{use!r} is no {what}: it is of type {type(loaded).__name__}")
         return code, {}
 
 

@@ -28,6 +28,7 @@ _SETTINGS = (
     "verify",
     "confirm",
     "keep",
+    "share",
 )
 _NUMBERS = ("replicates", "max_replicates", "precision", "seed", "time_limit")
 _KEYS = (*_SETTINGS, *_NUMBERS, "design", "methods", "add", "metrics")
@@ -64,7 +65,10 @@ def load_experiments(
     return found
 
 
-def load_experiment(target: str, overrides: Mapping[str, Any]) -> Experiment:
+def load_experiment(
+    target: str, overrides: Mapping[str, Any], for_replay: bool = False
+) -> Experiment:
+    """A design that fails is refused, unless it is loaded `for_replay` to show its traceback."""
     path, overrides = find_experiment(target), normalised(overrides)
     layers = read_layers(path)
     engine = overrides.get("engine") or ("dask" if overrides.get("engine.address") else None)
@@ -92,7 +96,7 @@ def load_experiment(target: str, overrides: Mapping[str, Any]) -> Experiment:
         experiment: Experiment = _example(keys, overrides, described)
     else:
         design_keys = {key: value for key, value in overrides.items() if key not in _KEYS}
-        experiment = build_simulation(keys, overrides, design_keys, _KEYS, described)
+        experiment = build_simulation(keys, overrides, design_keys, _KEYS, described, for_replay)
     out = user_path(keys.out) if keys.out else _default_out(experiment, built_in)
     return dataclasses.replace(
         experiment, settings=dataclasses.replace(experiment.settings, out=out)
@@ -137,6 +141,8 @@ def _settings(keys: ExperimentKeys) -> Settings:
         raise InputError(f"jobs must be from 1 to {limits.JOBS:,}, not {keys.jobs}")
     if keys.engine.address and keys.engine.name != "dask":
         raise InputError("engine.address names a Dask scheduler, so it needs engine=dask")
+    if keys.keep < 0:
+        raise InputError(f"keep must be 0 or more bytes, not {keys.keep}")
     store = user_path(keys.store)
     return Settings(
         keys.jobs,
@@ -148,7 +154,17 @@ def _settings(keys: ExperimentKeys) -> Settings:
         keys.verify,
         keys.confirm,
         keys.keep,
+        _share(keys.share),
     )
+
+
+def _share(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not (found and 1 <= int(found[1]) <= int(found[2])):
+        raise InputError(f"share must be i/n, with i from 1 to n, such as 2/8, not {text}")
+    return int(found[1]), int(found[2])
 
 
 def _example(

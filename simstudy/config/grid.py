@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simstudy.config import limits
-from simstudy.config.designs import checked_value
+from simstudy.config.designs import checked_value, depth
 from simstudy.config.overrides import as_list, parse_value
 from simstudy.errors import InputError, unknown
 from simstudy.study.design import Design
@@ -28,7 +28,12 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
             raise unknown(f"parameter of the design {design.name}:", name, design.parameters)
     if isinstance(value, str) and value.startswith("range("):
         value = parse_value(key, value)
-    rows = as_list(value) if len(names) > 1 else [[item] for item in as_list(value)]
+    if len(names) > 1:
+        rows = as_list(value)
+    elif 0 < depth(value) <= design.parameters[names[0]].depth:
+        rows = [[value]]  # one list, for a parameter that takes lists
+    else:
+        rows = [[item] for item in as_list(value)]
     if not rows:
         raise InputError(f"{key} has no values")
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
@@ -38,6 +43,16 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
         for row in rows
     )
     return Axis(names, tuple(dict.fromkeys(checked)))
+
+
+def values_by_name(grid: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """A first look at a grid, before it is known what its parameters take."""
+    found = {}
+    for key, value in grid.items():
+        names = [name.strip() for name in key.split(",")]
+        rows = [as_list(row) if len(names) > 1 else [row] for row in as_list(value)]
+        found |= {n: [row[i] for row in rows if i < len(row)] for i, n in enumerate(names)}
+    return found
 
 
 def _overridden(axis: Axis, given: Mapping[str, Axis]) -> list[Axis]:

@@ -13,7 +13,7 @@ from simstudy.config.overrides import as_list
 from simstudy.config.schema import MethodEntry
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
-from simstudy.study.draws import is_batched
+from simstudy.study.batching import is_raw
 from simstudy.study.invocation import python_text, relative
 from simstudy.study.method import Method, is_estimator
 from simstudy.usercode.loading import as_option
@@ -62,6 +62,7 @@ def _variants(entry: MethodEntry, options: dict[str, Any], resolver: Resolver) -
         label=entry.label or entry.name or conf.get("label", name),
         code=code,
         options=conf.get("options", {}),
+        needs=tuple(dict.fromkeys(as_list(entry.needs))),
         use=relative(entry.use) if isinstance(entry.use, str) else python_text(entry.use),
         symbol="" if entry.label or entry.name else conf.get("symbol", ""),
         stands_for=entry.stands_for or conf.get("stands_for", ""),
@@ -99,7 +100,7 @@ def _check_options(name: str, method: Any, options: Mapping[str, Any]) -> None:
     elif (accepted := keywords(method)) is None:
         return
     else:
-        valid = [key for key in accepted if key != "rng"][int(is_batched(method)) :]
+        valid = [key for key in accepted if key != "rng"][int(is_raw(method)) :]
     for key in options:
         if key not in valid:
             raise unknown(f"option of {name}:", key, valid)

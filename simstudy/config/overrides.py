@@ -103,7 +103,7 @@ def _python_value(value: Any, key: str) -> Any:
     if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
         limits.within(len(value), limits.CELLS, f"values of {key}")
         items = [item if isinstance(item, list) else _python_value(item, key) for item in value]
-        return items[0] if len(items) == 1 and not isinstance(items[0], list) else items
+        return items if len(items) != 1 or isinstance(items[0], list) else items[0]
     if isinstance(value, np.generic):
         return value.item()
     return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -26,6 +26,7 @@ class Entry:
 class MethodEntry(Entry):
     options: dict[str, Any] = field(default_factory=dict)
     stands_for: str | None = None
+    needs: list[str] | str = field(default_factory=list)
 
 
 _WORDS = {

@@ -6,17 +6,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from simstudy.config import limits
-from simstudy.config.designs import load_design, make_cells
+from simstudy.config.cells import CellMaker
+from simstudy.config.designs import load_design
 from simstudy.config.entries import Resolver, entries, name_of
-from simstudy.config.grid import Grid
+from simstudy.config.grid import Grid, values_by_name
 from simstudy.config.keys import ExperimentKeys
 from simstudy.config.layout import load_layout
 from simstudy.config.methods import load_methods, pairs_to_test
 from simstudy.config.metrics import MetricEntry, load_metrics, recorded
+from simstudy.config.needs import check_needs
 from simstudy.config.published import load_published
 from simstudy.config.schema import MethodEntry
 from simstudy.errors import InputError, unknown
-from simstudy.study.design import Design
+from simstudy.study.design import Cell, Design
 from simstudy.study.experiment import Simulation
 from simstudy.study.invocation import Invocation
 
@@ -29,11 +31,12 @@ def build_simulation(
     other_overrides: Mapping[str, Any],
     run_keys: Sequence[str],
     described: dict[str, Any],
+    for_replay: bool,
 ) -> Simulation:
     """`other_overrides` are those that are not `run_keys`: parameters, and options of methods."""
     _check_numbers(keys)
     resolver = Resolver()
-    design, conf = load_design(keys.design, resolver)
+    design, conf = load_design(keys.design, resolver, values_by_name(keys.grid))
     options = {key: value for key, value in other_overrides.items() if "." in key}
     for key in other_overrides:
         if key not in design.parameters and (key not in options or key.startswith("engine.")):
@@ -53,7 +56,10 @@ def build_simulation(
     always = [MetricEntry(name) for name in conf.get("records", [])]
     quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
 
-    cells = make_cells(design, grid.rows(), keys.seed)
+    maker = CellMaker(design, keys.seed, keys.time_limit)
+    cells = maker.make(grid.rows(), for_replay, any(method.needs for method in methods))
+    for method in methods:
+        check_needs(method, design, cells.facts)
     published = load_published(
         keys.published,
         str(keys.table),
@@ -90,7 +96,17 @@ def build_simulation(
         time_limit=keys.time_limit,
     )
     _check_size(study)
+    if cells.failure and not for_replay:
+        raise _design_failure(study, *cells.failure)
     return study
+
+
+def _design_failure(study: Simulation, cell: Cell, message: str) -> InputError:
+    swept = {name: value for name, value in cell.shown.items() if len(study.grid[name]) > 1}
+    replay = study.invocation.replay(swept | {"method": study.methods[0].name, "replicate": 0})
+    return InputError(
+        f"the design failed at {cell}, replicate 0: {message}; for the traceback, run: {replay}"
+    )
 
 
 def _without_idle_overrides(

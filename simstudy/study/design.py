@@ -29,30 +29,58 @@ def canonical(value: Any) -> Any:
 @dataclass(frozen=True)
 class Parameter:
     default: Any  # or REQUIRED
-    kind: Any  # a type, a Literal of the allowed words, or Any
+    kind: Any  # a type, or a Literal of the allowed words
     symbol: str = ""
+    depth: int = 0  # the levels of lists in one value, as far as is known
+    truth: bool = False  # yes and no mean true and false
+
+    @property
+    def is_file(self) -> bool:
+        """Its value is a path. The design gets `kind.read(path)`, which has a fingerprint."""
+        return hasattr(self.kind, "read")
 
 
 @dataclass(frozen=True)
 class Cell:
-    shown: dict[str, Any]  # the parameters that the study names, as the user gave them
-    values: dict[str, Any]  # all of the design's, with files read
+    shown: dict[str, Any]  # the parameters that the study names, as given; a list is a tuple
+    values: dict[str, Any]  # all of the design's, as it gets them: lists, and files read
     address: Address
-    key: str  # names its stored replicates
+    key: str  # names its stored replicates: the address, the design's code, and the values
     unit: int
     published_from_one_unit: bool
+
+    @property
+    def place(self) -> str:
+        """Names the cell whatever the design's code is."""
+        return f"{self.address.entropy:032x}"
 
     def __str__(self) -> str:
         return spell(self.shown) or "the only cell"
 
 
+def as_lists(value: Any) -> Any:
+    return [as_lists(item) for item in value] if isinstance(value, tuple) else value
+
+
+def value_text(value: Any) -> str:
+    """A parameter's value in a file or a table. A list is [4, 8, 12]."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(value_text, value))}]"
+    return str(value)
+
+
 def spell(values: Mapping[str, Any]) -> str:
-    return " ".join(f"{name}={value}" for name, value in values.items())
+    return " ".join(f"{name}={value_text(value)}" for name, value in values.items())
+
+
+def is_sampler(design: Any) -> bool:
+    return inspect.isclass(design) and issubclass(design, Sampler)
 
 
 def make_sampler(design: Any, values: Mapping[str, Any]) -> Sampler:
-    if inspect.isclass(design) and issubclass(design, Sampler):
-        return design(**values)
+    if is_sampler(design):
+        sampler: Sampler = design(**values)
+        return sampler
     return FunctionSampler(design, values)
 
 

@@ -53,6 +53,8 @@ def _assignment(key: str, value: Any) -> str:
         step = values[1] - values[0]
         if step and values == list(range(values[0], values[-1] + step, step)):
             return f"{key}=range({values[0]},{values[-1] + step},{step})"
+    if "." not in key and any(isinstance(item, list | tuple) for item in values):
+        return f"{key}={_word(values)}"
     return f"{key}={','.join(map(_word, values))}"
 
 
@@ -75,7 +77,9 @@ class Invocation:
         return self._spell("run", self.overrides)
 
     def replay(self, choice: Mapping[str, Any]) -> str:
-        return self._spell("replay", {**self.overrides, **choice})
+        """A list among the `choice` of parameters is a tuple, as in `Cell.shown`."""
+        one = {key: [value] if isinstance(value, tuple) else value for key, value in choice.items()}
+        return self._spell("replay", {**self.overrides, **one})
 
     def _spell(self, verb: str, overrides: Mapping[str, Any]) -> str:
         try:

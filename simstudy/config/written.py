@@ -1,0 +1,104 @@
+"""Words that read two ways, such as `no` and `010`, until it is known what takes them."""
+
+import inspect
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simstudy.study.code import Code
+
+TRUTHS = {"yes": True, "on": True, "no": False, "off": False}
+_NUMBER = re.compile(r"[-+]?(?:(\d[\d_]{0,99})|(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|\.?inf)", re.I)
+
+
+@dataclass(frozen=True, repr=False)
+class Written:
+    text: str
+    value: bool | int | float
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def number(text: str) -> int | float | None:
+    """As people mean it: YAML 1.1 takes 1e-3 for text, 010 for eight and 1:30 for ninety."""
+    if not (found := _NUMBER.fullmatch(text)):
+        return None
+    return int(text.replace("_", "")) if found[1] else float(text.lower().replace(".i", "i"))
+
+
+def scalar(text: str) -> Any:
+    """What a bare word stands for. It keeps its spelling, where its value would lose that."""
+    word = text.lower()
+    if word in ("true", "false", "null"):
+        return None if word == "null" else word == "true"
+    value = TRUTHS.get(word, number(text))
+    if value is None:
+        return text
+    return value if str(value) == text else Written(text, value)
+
+
+def plain(value: Any) -> Any:
+    """With each such word read as YAML would."""
+    if type(value) is dict:
+        return {name: plain(item) for name, item in value.items()}
+    if type(value) is list:
+        return [plain(item) for item in value]
+    return value.value if isinstance(value, Written) else value
+
+
+def leaves(value: Any) -> Iterable[Any]:
+    if isinstance(value, dict | list | tuple):
+        items = value.values() if isinstance(value, dict) else value
+        return [leaf for item in items for leaf in leaves(item)]
+    return [value]
+
+
+def is_yes_or_no(value: Any) -> bool:
+    return isinstance(value, Written) and isinstance(value.value, bool)
+
+
+def means_truth(code: Code, name: str, default: Any, values: Any) -> bool:
+    """Whether yes and no among the `values` of this argument of the code are true and false."""
+    if isinstance(default, bool | str):
+        return isinstance(default, bool)
+    given = leaves(values)
+    if not any(map(is_yes_or_no, given)) or any(isinstance(each, str) for each in given):
+        return False
+    source, word = _source(code), re.escape(name)
+    compared = (
+        rf"\b{word}\s*([=!]=|%in%|in\b|not in\b|\.\w)|(\[|get\(|match |switch\(|== ?){word}\b"
+    )
+    return not (
+        re.search(r"""["'](yes|no|on|off)["']""", source, re.I) and re.search(compared, source)
+    )
+
+
+def _source(code: Code) -> str:
+    with suppress(OSError):
+        return Path(code.reference.rpartition(":")[0]).read_text("utf-8", "replace")
+    with suppress(OSError, TypeError):
+        return inspect.getsource(code.load())
+    return ""
+
+
+def read(value: Any, truth: bool, text: bool = False) -> Any:
+    """For an argument to which yes and no are `truth`s or not, and numbers are `text` or not."""
+    if type(value) is dict:
+        return plain(value)
+    if type(value) is list:
+        return [read(item, truth, text) for item in value]
+    if isinstance(value, Written):
+        as_text = not truth if isinstance(value.value, bool) else text
+        return value.text if as_text else value.value
+    if isinstance(value, str):
+        return TRUTHS.get(value.lower(), value) if truth else value
+    return str(value) if text and type(value) in (int, float) else value
+
+
+def takes_numerals(default: Any, annotation: Any) -> bool:
+    """Whether 010 is a code to this argument. To one whose default is "auto", it is a number."""
+    return annotation in (str, "str") or (isinstance(default, str) and default.isdecimal())
