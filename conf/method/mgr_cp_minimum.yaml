@@ -3,5 +3,6 @@ label: "Cp# minimum"
 summary: The lowest Cp# of all nine candidates
 options: {repetitions: cp, rule: minimum}
 symbol: C_p^{\#}\ \mathrm{minimum}
+revision: 2
 kernels: mgr
 colour: 6

@@ -3,5 +3,6 @@ label: "MCp#"
 summary: Generalized ridge, repetitions by MCp# (Method 2)
 options: {repetitions: mcp, rule: published}
 symbol: MC_p^{\#}
+revision: 2
 kernels: mgr
 colour: 1

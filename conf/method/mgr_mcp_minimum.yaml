@@ -3,5 +3,6 @@ label: "MCp# minimum"
 summary: The lowest MCp# of all nine candidates
 options: {repetitions: mcp, rule: minimum}
 symbol: MC_p^{\#}\ \mathrm{minimum}
+revision: 2
 kernels: mgr
 colour: 7

@@ -4,5 +4,6 @@ summary: MCp# by the rule in the paper's text
 options: {repetitions: mcp, rule: printed}
 stands_for: mgr_mcp
 symbol: MC_p^{\#}\ \mathrm{printed}
+revision: 2
 kernels: mgr
 colour: 5

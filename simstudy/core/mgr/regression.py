@@ -52,8 +52,8 @@ class Decomposition:
         groups, n, self.p, sets = Y.shape
         centred, self.x_mean, factor = _standardized(np.ascontiguousarray(X), intercept, scale)
         vectors, to_coef = _singular_vectors(centred, factor)
-        ranks = vectors.any(axis=2).sum(axis=1)
-        self.freedom = (n - ranks - intercept)[:, None]
+        self._ranks = ranks = vectors.any(axis=2).sum(axis=1)[:, None]
+        self.freedom = n - ranks - intercept
         if self.freedom.min() < self.p:
             raise InputError(
                 f"generalized ridge needs n ≥ k + p + {intercept:d} rows, but there are {n} "
@@ -81,8 +81,11 @@ class Decomposition:
     def _candidate_path(self) -> tuple[Floats, Floats]:
         return self._path(CANDIDATES)
 
-    def _criterion(self, name: str, constants: bool) -> Floats:
-        """Cp# (3.3) or MCp# (3.4) as (candidates, groups, sets), with or without its constants."""
+    def _criterion(self, name: str, constants: bool) -> tuple[Floats, Floats]:
+        """Cp# (3.3) or MCp# (3.4), with or without its constants.
+
+        That of least squares is (groups, 1), and those of the candidates (steps, groups, sets).
+        """
         p, freedom = self.p, self.freedom
         if (room := freedom.min() - p - 1) <= 0:
             raise InputError(
@@ -91,8 +94,8 @@ class Decomposition:
             )
         lack_of_fit, penalty = self._candidate_path[1]
         factor, constant = (1, 2 * p) if name == "cp" else (1 - (p + 1) / freedom, p * (p + 3))
-        values: Floats = factor * (lack_of_fit + p * freedom) + penalty + constant * constants
-        return values
+        base = factor * p * freedom + constant * constants
+        return base + 2.0 * p * self._ranks, base + factor * lack_of_fit + penalty
 
     def choose(self, repetitions: str | int, rule: str) -> tuple[Ints, Floats, Ints]:
         """Each set's repetitions (groups, sets), a path of weights, and each set's step on it."""
@@ -101,8 +104,11 @@ class Decomposition:
         if isinstance(repetitions, str):
             if repetitions not in _CRITERIA:
                 raise unknown("criterion", repetitions, _CRITERIA)
-            values = self._criterion(repetitions, constants=rule != "published")
-            chosen = _lowest(values) if rule == "minimum" else _walk(values, rule)
+            unshrunk, values = self._criterion(repetitions, constants=rule != "published")
+            if rule == "published":
+                chosen = _first_small_gain(unshrunk, values)
+            else:
+                chosen = _lowest(values) if rule == "minimum" else _better_of_pair(values)
             return CANDIDATES[chosen], self._candidate_path[0], chosen
         if not isinstance(repetitions, Integral) or not 1 <= repetitions <= _MAX_REPETITIONS:
             raise InputError(
@@ -122,13 +128,19 @@ class Decomposition:
         return coef, intercept
 
 
-def _walk(values: Floats, rule: str) -> Ints:
-    """Stop at the first pair that gains under 2%; take its second, or its better if `printed`."""
-    stops = values[1:] > _ENOUGH_GAIN * values[:-1]
+def _first_small_gain(before: Floats, values: Floats) -> Ints:
+    """The first of `values` that gains under 2% on the one before it, or else the last."""
+    stops = np.empty(values.shape, bool)
+    stops[0] = values[0] > _ENOUGH_GAIN * before
+    stops[1:] = values[1:] > _ENOUGH_GAIN * values[:-1]
     stops[-1] = True
     first: Ints = stops.argmax(axis=0)
-    if rule == "published":
-        return first + 1
+    return first
+
+
+def _better_of_pair(values: Floats) -> Ints:
+    """The better of the first pair of candidates that gains under 2%."""
+    first = _first_small_gain(values[0], values[1:])
     better: Ints = first + np.take_along_axis(values[1:] < values[:-1], first[None], axis=0)[0]
     return better
 

@@ -6,11 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from simstudy.batches import Address, Draws, Grouped, Sampler, Stream, check_size, require
 from simstudy.core.arrays import Floats
-from simstudy.study.draws import Draws
-from simstudy.study.grouped import Grouped
-from simstudy.study.samplers import Sampler, check_size, require
-from simstudy.study.streams import Address, Stream
 
 REPLICATES_PER_X = 100
 _ENTRIES_PER_BATCH = 400_000  # of Y: enough that the time goes to the kernels, not to Python

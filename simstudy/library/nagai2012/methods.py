@@ -1,12 +1,10 @@
 """The methods of Nagai, Fukui and Yanagihara (2012)."""
 
+from simstudy.batches import Draws, Fits, Grouped, in_lanes, raw
 from simstudy.core.mgr import Decomposition
-from simstudy.study.draws import Draws, batched
-from simstudy.study.fits import Fits
-from simstudy.study.grouped import Grouped, in_lanes
 
 
-@batched
+@raw
 def mgr(draws: Draws, repetitions: str | int, rule: str = "published") -> Fits:
     X, Y = in_lanes(*draws.data)  # the replicates of a group share their X
     one_response = Y.ndim == 3

@@ -2,14 +2,12 @@
 
 import numpy as np
 
+from simstudy.batches import Draws, Fits, in_lanes, raw
 from simstudy.core.arrays import Floats
 from simstudy.core.mgr import add_loss
-from simstudy.study.draws import Draws, batched
-from simstudy.study.fits import Fits
-from simstudy.study.grouped import in_lanes
 
 
-@batched
+@raw
 def relative_pmse(fits: Fits, draws: Draws) -> Floats:
     """100·(np + tr{(Ŷ − XΞ)Σ⁻¹(Ŷ − XΞ)'}) / (p(n + k + 1)); least squares scores 100."""
     first_x, beta, whitener = draws.data[0][0], draws.fact("beta"), draws.fact("whitener")

@@ -38,8 +38,9 @@ class Ridge:
         return c * discrepancy + penalty + constants * (2 * p + p * (p + 1))
 
     def choose(self, name, rule):
-        best, value = 1, self.criterion(name, 1, rule != "published")
-        for s in CANDIDATES[1:]:
+        best, *rest = [0, *CANDIDATES] if rule == "published" else CANDIDATES
+        value = self.criterion(name, best, rule != "published")
+        for s in rest:
             following = self.criterion(name, s, rule != "published")
             if rule == "minimum":
                 if following < value * (1 - 1e-9):
