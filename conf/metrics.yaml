@@ -16,7 +16,7 @@ pc1: &selection
   use: simstudy.library.regression.selection:recall
   label: PC-1
   summary: Per cent of the true predictors that are selected
-  statistic: mean_if_ever
+  derive: if_ever
   companion: simstudy.library.regression.selection:selects
   best: high
   digits: 2
@@ -104,7 +104,7 @@ empirical_se:
   <<: *performance
   use: simstudy.library.performance.measures:output
   options: {name: estimate}
-  statistic: standard_deviation
+  statistic: empirical_se
   label: Empirical SE
   summary: Standard deviation of the estimate
   best: low

@@ -1,9 +1,10 @@
 """What a run found. Every report is drawn from this alone."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT = 1  # of an output folder
 AGREES, DIFFERS = "agrees", "differs"
@@ -15,21 +16,38 @@ CHANCE_OF_DIFFERING = 0.0027  # P(|z| > 3) for a figure that is right
 # text is "". `published` is the figure that z uses: the corrected one if `printed`, the text in
 # the paper, is a misprint. `printed` is "" for a difference that follows from two printed means.
 # `source` is the paper's table, and `note` says what is wrong in a misprinted row.
+# The published values from `band_low` to `band_high` would agree; `cause` says why one does not.
 _JUDGED = ["published", "z", "verdict", "printed", "source", "note"]
+_BAND = ["band_low", "band_high", "cause"]
+ESTIMAND = "estimand"  # a column after the parameters, in a study that has several
 COLUMNS = {
-    "summary": ["method", "metric", "estimate", "mcse", "replicates", "failed", *_JUDGED, "rank"],
+    # Of the `attempted` replicates, `replicates` gave a value and `failed` raised an error.
+    "summary": [
+        *["method", "metric", "estimate", "mcse", "replicates", "failed", *_JUDGED, "rank"],
+        *[*_BAND, "attempted"],
+    ],
     "tests": [
         *["metric", "method_a", "method_b", "pairs", "difference", "ci_low", "ci_high"],
         *["p_value", "p_holm", *_JUDGED, "printed_p_value", "printed_ci_low", "printed_ci_high"],
+        *_BAND,
     ],
     # The best method of each cell by the main metric. `tied` lists, joined by " | ", the methods
     # that it does not beat at the 5% level after Holm's correction. `published` is a method here.
     "winners": [
         *["metric", "winner", "runner_up", "difference", "p_value", "significant", "tied"],
-        *["published", "published_significant", "z", "verdict", "note"],
+        *["published", "published_significant", "z", "verdict", "note", "cause"],
     ],
     # Means over the parameters in `average_over`, whose columns are left out.
-    "averages": ["method", "metric", "estimate", "mcse", "cells", *_JUDGED],
+    "averages": ["method", "metric", "estimate", "mcse", "cells", *_JUDGED, *_BAND],
+}
+# These follow in a study where some metric has a target. Where `metric_target` is a number,
+# `difference` and its test are of the distances from it, and a published difference is judged
+# against `plain_difference`.
+TARGET_COLUMNS = {
+    "summary": ["metric_target"],
+    "tests": ["metric_target", "plain_difference"],
+    "winners": ["metric_target"],
+    "averages": [],
 }
 # A worked example has no parameters and only a summary. A figure agrees if ours, rounded to the
 # digits printed, is the published one.
@@ -45,7 +63,7 @@ EXAMPLE_COLUMNS = [
 ]
 TEXT_COLUMNS = {
     *("method", "metric", "method_a", "method_b", "winner", "runner_up", "tied"),
-    *("verdict", "printed", "source", "note", "section", "row", "column"),
+    *("verdict", "printed", "source", "note", "section", "row", "column", "cause", ESTIMAND),
     *("printed_p_value", "printed_ci_low", "printed_ci_high"),
 }
 
@@ -66,6 +84,13 @@ class MethodRecord(Named):
 class MetricRecord(Named):
     best: str | float  # "low", "high", "none", or the value to be nearest to
     digits: int | None  # decimals to show
+    # mean, median, sd, rms, quantile or a function's name; "" for a measure that its label names
+    statistic: NotRequired[str]
+    q: NotRequired[float | None]
+    relative_to: NotRequired[str]  # a method, or ""
+    scale: NotRequired[float]  # every figure has been multiplied by it
+    timed: NotRequired[bool]  # a time, which is not expected to repeat
+    test: NotRequired[str]  # the paired test, in words
 
 
 class Layout(TypedDict):
@@ -79,16 +104,19 @@ class Layout(TypedDict):
     errors: bool  # means, metrics: show standard errors
     averaged: bool  # metrics: show the averages in place of the cells
     intervals: bool  # tests: show differences and intervals beside the p-values
+    rows: NotRequired[list[str]]
+    columns: NotRequired[list[str]]
 
 
 class Incident(TypedDict):
-    """The failed fits of one method, or those that warned."""
+    """The failed fits of one method, or those that warned; or the failures of a metric on it."""
 
     method: str
     count: int
     fits: int
     first_message: str
     replay: str  # the command that rebuilds the first one
+    metric: NotRequired[str]
 
 
 class Skipped(TypedDict):
@@ -115,6 +143,7 @@ class Study(TypedDict):
     average_over: list[str]
     methods: list[MethodRecord]
     metrics: list[MetricRecord]
+    estimands: NotRequired[list[str]]
     layout: Layout
     failures: list[Incident]
     warnings: list[Incident]
@@ -123,17 +152,23 @@ class Study(TypedDict):
     files: list[str]  # what simstudy wrote into the folder, and so may replace
 
 
+def _no_rows() -> "pd.DataFrame":
+    import pandas as pd  # slow, and those who need only the names above are spared it
+
+    return pd.DataFrame()
+
+
 @dataclass(frozen=True)
 class Findings:
-    """Rows are in the order of the grid, then of the metrics, then of the methods or pairs."""
+    """Rows are in the order of the grid, the metrics, the estimands, and the methods or pairs."""
 
     study: Study
-    summary: pd.DataFrame
-    tests: pd.DataFrame = field(default_factory=pd.DataFrame)
-    winners: pd.DataFrame = field(default_factory=pd.DataFrame)
-    averages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    summary: "pd.DataFrame"
+    tests: "pd.DataFrame" = field(default_factory=_no_rows)
+    winners: "pd.DataFrame" = field(default_factory=_no_rows)
+    averages: "pd.DataFrame" = field(default_factory=_no_rows)
 
-    def frames(self) -> dict[str, pd.DataFrame]:
+    def frames(self) -> dict[str, "pd.DataFrame"]:
         return {name: getattr(self, name) for name in COLUMNS}
 
     def verdicts(self) -> dict[str, tuple[int, int]]:

@@ -2,7 +2,10 @@
 
 import math
 
-from simstudy.analysis.cells import estimate
+import numpy as np
+
+from simstudy.analysis.samples import Sample, Subject, sample
+from simstudy.analysis.statistics import Quantile
 from simstudy.study.experiment import Simulation
 from simstudy.study.replicates import CellReplicates
 
@@ -10,12 +13,46 @@ _ROUND_TO = 100
 _FEWEST_UNITS = 10
 _MARGIN = 1.05
 _MOST_GROWTH = 4
+_FEWEST_BEYOND = 5  # values on the thinner side of a quantile
+_BELIEVED_CONSTANT = 1_000  # units without any spread
+
+
+def too_far_out(own: Sample) -> bool:
+    """Whether it is a quantile with too few values beyond it to show its error."""
+    if not isinstance(own.statistic, Quantile) or not own.estimate.count:
+        return False
+    return own.estimate.count * min(own.statistic.q, 1 - own.statistic.q) < _FEWEST_BEYOND
+
+
+def _cautious_error(own: Sample) -> float:
+    """An error that a lucky run cannot make small: it allows for outcomes not yet seen."""
+    found = own.estimate
+    if math.isnan(found.se) or too_far_out(own):
+        return math.inf
+    error, units = max(found.se, found.mcse), found.freedom + 1
+    values = own.columns[0][own.present]
+    low, high = min(float(values.min()), 0), float(values.max())
+    if own.is_mean and np.isin(values, (low, high)).all():
+        # A rate, on any scale. Agresti and Coull (1998) add two outcomes of each kind.
+        step = (high - low or 1) * own.scale
+        if error or units < _BELIEVED_CONSTANT or step == own.scale:
+            share = (float(np.mean(values == high)) * units + 2) / (units + 4)
+            return max(error, step * math.sqrt(share * (1 - share) / (units + 4)))
+    if error or units >= _BELIEVED_CONSTANT:
+        return error
+    return max(abs(found.value), own.scale) * math.sqrt(2) / units
 
 
 def largest_error(study: Simulation, replicates: CellReplicates) -> float:
     """Of the main metric; infinite if a method has values but too few for an error."""
-    found = [estimate(replicates, index, study.metrics[0]) for index in range(len(study.methods))]
-    return max((math.inf if math.isnan(e.se) else e.se for e in found if e.count), default=0.0)
+    metric = study.metrics[0]
+    samples = [
+        sample(study, replicates, Subject(metric, method.name, estimand))
+        for estimand in replicates.estimands(metric.quantity)
+        for method in study.methods
+        if method.name != metric.relative_to
+    ]
+    return max((_cautious_error(own) for own in samples if own.estimate.count), default=0.0)
 
 
 def replicates_needed(study: Simulation, replicates: CellReplicates) -> int:

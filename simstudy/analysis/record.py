@@ -4,11 +4,15 @@ import math
 from collections.abc import Mapping
 from typing import Any, cast
 
-from simstudy.analysis.findings import FORMAT, Incident, Layout, Study
-from simstudy.analysis.tally import Tally, Trouble
+from simstudy.analysis.findings import FORMAT, Incident, Layout, MetricRecord, Study
+from simstudy.analysis.paired import test_in_words
+from simstudy.analysis.remarks import Trouble
+from simstudy.analysis.statistics import plain_name
+from simstudy.analysis.tally import Tally
 from simstudy.study.code import Code
 from simstudy.study.design import Cell
 from simstudy.study.experiment import Experiment, Simulation
+from simstudy.study.metric import Metric
 
 
 def plain(value: Any) -> Any:
@@ -58,6 +62,22 @@ def describe_experiment(experiment: Experiment) -> Study:
     }
 
 
+def _describe_metric(metric: Metric) -> MetricRecord:
+    return {
+        "name": metric.name,
+        "label": metric.label,
+        "symbol": metric.symbol,
+        "best": metric.best,
+        "digits": metric.digits,
+        "statistic": plain_name(metric),
+        "q": metric.q,
+        "relative_to": metric.relative_to,
+        "scale": metric.scale,
+        "timed": metric.quantity.timed,
+        "test": test_in_words(metric),
+    }
+
+
 def describe_simulation(study: Simulation) -> Study:
     parameters = study.design.parameters
     defaults = {name: part.default for name, part in parameters.items() if name not in study.grid}
@@ -81,29 +101,27 @@ def describe_simulation(study: Simulation) -> Study:
         }
         for method in study.methods
     ]
-    record["metrics"] = [
-        {"name": m.name, "label": m.label, "symbol": m.symbol, "best": m.best, "digits": m.digits}
-        for m in study.metrics
-    ]
+    record["metrics"] = [_describe_metric(metric) for metric in study.metrics]
     record["skipped"] = [{"cell": plain(cell), "reason": reason} for cell, reason in study.skipped]
     record["notes"] = list(study.remarks)
     return record
 
 
 def describe_run(study: Simulation, tally: Tally) -> Study:
-    def incidents(troubles: Mapping[str, Trouble]) -> list[Incident]:
-        return [
-            {
-                "method": method,
-                "count": first.count,
-                "fits": tally.replicates,
-                "first_message": first.message,
-                "replay": replay_command(study, first.cell, method, first.replicate),
-            }
-            for method, first in troubles.items()
-        ]
+    def incident(method: str, metric: str, first: Trouble) -> Incident:
+        found: Incident = {
+            "method": method,
+            "count": first.count,
+            "fits": tally.replicates,
+            "first_message": first.message,
+            "replay": replay_command(study, first.cell, method, first.replicate),
+        }
+        return {**found, "metric": metric} if metric else found
 
     record = describe_simulation(study)
-    record["failures"], record["warnings"] = incidents(tally.failures), incidents(tally.warnings)
+    record["failures"] = [incident(*who, first) for who, first in tally.remarks.failures.items()]
+    record["warnings"] = [incident(*who, first) for who, first in tally.remarks.warnings.items()]
     record["notes"] += tally.notes()
+    if tally.estimands:
+        record["estimands"] = tally.estimands
     return record

@@ -1,115 +1,178 @@
-"""Estimates with their Monte Carlo standard errors. A NaN is a replicate without a value."""
+"""The statistics that make a figure from a metric's replicates.
+
+Each reads `columns`: one or two arrays with the replicates on their last axis, and NaN in all of
+them where a replicate has no value.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from simstudy.core.arrays import Floats
+from simstudy.errors import InputError, describe
+from simstudy.study.code import Code
+from simstudy.study.metric import Metric
 
-_UNRELIABLE_VARIANCE_OF_VARIANCE = 0.1
-_ENOUGH_TO_JUDGE_TAILS = 30
+Columns = Sequence[Floats]
+Count = Floats | int
+
+
+class Statistic(ABC):
+    @abstractmethod
+    def of(self, columns: Columns) -> Floats:
+        """The figure of each row of two-dimensional columns."""
 
 
 @dataclass(frozen=True)
-class Estimate:
-    value: float = math.nan
-    se: float = math.nan
-    count: int = 0
-    freedom: int = 0
-    variance_within: float = math.nan  # count · se², if the replicates were independent
-    variance_between: float = 0.0  # of the units' true means
-    heavy_tailed: bool = False
+class Mean(Statistic):
+    binomial: bool = False  # its error is √(p(1 − p)/n), which divides by n and not by n − 1
+
+    def of(self, columns: Columns) -> Floats:
+        present = ~np.isnan(columns[0])
+        means: Floats = columns[0].sum(axis=-1, where=present) / present.sum(axis=-1)
+        return means
 
 
-def mean(values: Floats, unit: int = 1) -> Estimate:
-    """The mean. Each `unit` consecutive replicates count as one observation in its error."""
-    present = ~np.isnan(values)
-    kept = values[present]
-    if len(kept) < 2:
-        return Estimate(float(kept[0]), count=1) if len(kept) else Estimate()
-    centre = float(kept[0] if kept.min() == kept.max() else kept.mean())
-    deviations = kept - centre
-    if unit == 1:
-        variance = float(deviations @ deviations) / (len(kept) - 1)
-        se = math.sqrt(variance / len(kept))
-        return Estimate(centre, se, len(kept), len(kept) - 1, variance, 0.0, _dominated(deviations))
-    return _mean_over_units(centre, deviations, np.flatnonzero(present) // unit)
+@dataclass(frozen=True)
+class OfMeans(Statistic):
+    """A smooth function of the means of some terms, so that the jackknife costs one pass."""
+
+    terms: Callable[..., Columns]
+    combine: Callable[..., Floats]  # of the count and those means
+    normal_se: Callable[..., float] | None = None  # of the figure and the complete columns
+    paired: bool = False  # its second column is the reference method's
+
+    def of(self, columns: Columns) -> Floats:
+        present = ~np.isnan(columns[0])
+        count = present.sum(axis=-1)
+        sums = (term.sum(axis=-1, where=present) for term in self.terms(*columns))
+        return self.combine(count, *(total / count for total in sums))
+
+    def left_out(self, complete: Columns) -> Floats:
+        """The figure without each replicate in turn."""
+        count = len(complete[0]) - 1
+        return self.combine(count, *((t.sum() - t) / count for t in self.terms(*complete)))
 
 
-def _mean_over_units(centre: float, deviations: Floats, units: np.ndarray) -> Estimate:
-    """With units of one size, the error is the spread of their means over √(their number)."""
-    sizes = np.bincount(units)
-    totals, sizes = np.bincount(units, deviations).astype(float)[sizes > 0], sizes[sizes > 0]
-    count, groups = len(deviations), len(sizes)
-    if groups < 2:
-        return Estimate(centre, count=count)
-    se = math.sqrt(groups / (groups - 1) * float(totals @ totals)) / count
-    # One-way analysis of variance, with units as a random effect.
-    explained = float(np.sum(totals**2 / sizes))
-    within = max(float(deviations @ deviations) - explained, 0) / max(count - groups, 1)
-    typical_size = (count - float(sizes @ sizes) / count) / (groups - 1)
-    between = max(explained / (groups - 1) - within, 0) / typical_size
-    return Estimate(centre, se, count, groups - 1, within, between, _dominated(totals))
+@dataclass(frozen=True)
+class Quantile(Statistic):
+    """Interpolated as in NumPy and R by default."""
 
+    q: float
 
-def _dominated(deviations: Floats) -> bool:
-    """Whether the variance is itself too uncertain: its relative variance is above 0.1."""
-    largest = np.abs(deviations).max()
-    if len(deviations) < _ENOUGH_TO_JUDGE_TAILS or not largest:
-        return False
-    squares = (deviations / largest) ** 2
-    relative_variance = squares @ squares / squares.sum() ** 2 - 1 / len(squares)
-    return bool(relative_variance > _UNRELIABLE_VARIANCE_OF_VARIANCE)
-
-
-def _plain_mean(values: Floats, companion: Floats, unit: int) -> Estimate:
-    return mean(values, unit)
-
-
-def _proportion(values: Floats, companion: Floats, unit: int) -> Estimate:
-    """With the error √(p(1 − p)/n) of Morris, White and Crowther (2019, table 6)."""
-    found = replace(mean(values, unit), heavy_tailed=False)
-    if unit > 1 or found.count < 2:
+    def of(self, columns: Columns) -> Floats:
+        ordered = np.sort(columns[0])  # NaN comes last
+        last = ordered.shape[1] - 1
+        if np.isnan(ordered[:, -1]).any():
+            last = np.maximum(last - np.isnan(ordered).sum(axis=1), 0)
+        position, rows = last * self.q, np.arange(len(ordered))
+        low, high = (ordered[rows, to(position).astype(int)] for to in (np.floor, np.ceil))
+        found: Floats = low + (position % 1) * (high - low)
         return found
-    return replace(found, se=found.se * math.sqrt(1 - 1 / found.count))
 
 
-def _standard_deviation(values: Floats, companion: Floats, unit: int) -> Estimate:
-    """With the error sd / √(2(n − 1)) of the same table, which takes the values as normal."""
-    found = mean(values)
-    if found.count < 2:
-        return Estimate(count=found.count)
-    sd = math.sqrt(found.variance_within)
-    se = sd / math.sqrt(2 * found.freedom)
-    return replace(found, value=sd, se=se, variance_within=found.count * se**2)
+@dataclass(frozen=True)
+class Custom(Statistic):
+    """A user's function of the values that are there."""
+
+    name: str
+    code: Code
+
+    def of(self, columns: Columns) -> Floats:
+        function, kept = self.code.load(), (row[~np.isnan(row)] for row in columns[0])
+        try:
+            with self.code.active():
+                found = np.array([float(function(row)) if len(row) else np.nan for row in kept])
+        except Exception as problem:
+            raise InputError(
+                f"the statistic {self.name} must make one number from an array of values, "
+                f"but gave {describe(problem)}"
+            ) from problem
+        return np.where(np.isfinite(found), found, np.nan)
 
 
-def _squared_gap(values: Floats, companion: Floats, unit: int) -> Estimate:
-    """The mean of (mean(companion) − value)², with a jackknife error as the centre is estimated."""
-    both = ~np.isnan(values + companion)
-    count = int(both.sum())
-    if count < 2:
-        return Estimate(count=count)
-    x, y = values[both] - values[both].mean(), companion[both] - values[both].mean()
-    y_without, x_without, squares_without = ((v.sum() - v) / (count - 1) for v in (y, x, x * x))
-    left_out = y_without**2 - 2 * y_without * x_without + squares_without
-    spread = mean((count - 1) * left_out, unit)
-    return replace(spread, value=float(np.mean((y.mean() - x) ** 2)))
+def _centred(x: Floats) -> Floats:
+    """Variances from sums of squares keep their digits only near zero."""
+    centred: Floats = x - np.fmax.reduce(x, axis=-1, keepdims=True)
+    return centred - Mean().of([centred])[..., None]
 
 
-def _mean_if_ever(values: Floats, companion: Floats, unit: int) -> Estimate:
-    """The mean, for a method whose companion is 1 in some replicate. Otherwise it is empty."""
-    return mean(values, unit) if (companion == 1).any() else Estimate()
+def _moments(x: Floats) -> Columns:
+    centred = _centred(x)
+    return centred, centred * centred
 
 
-STATISTICS: dict[str, Callable[[Floats, Floats, int], Estimate]] = {
-    "mean": _plain_mean,
-    "proportion": _proportion,
-    "standard_deviation": _standard_deviation,
-    "squared_gap": _squared_gap,
-    "mean_if_ever": _mean_if_ever,
+def _variance(count: Count, first: Floats, second: Floats) -> Floats:
+    return np.maximum(second - first * first, 0) * count / (count - 1)
+
+
+def _gap_terms(x: Floats, y: Floats) -> Columns:
+    return *_moments(x), y - x
+
+
+# The errors of Morris, White and Crowther (2019, table 6), which take the estimates as normal.
+
+
+def _sd_error(sd: float, x: Floats) -> float:
+    return sd / math.sqrt(2 * (len(x) - 1))
+
+
+def _model_se_error(model_se: float, se: Floats) -> float:
+    return float(np.sqrt(np.var(se**2, ddof=1) / (4 * len(se) * model_se**2)))
+
+
+def _relative_error_error(per_cent: float, se: Floats, x: Floats) -> float:
+    of_model = np.var(se**2, ddof=1) / (4 * len(se) * np.mean(se**2) ** 2)
+    return (100 + per_cent) * float(np.sqrt(of_model + 1 / (2 * (len(x) - 1))))
+
+
+def _precision_error(per_cent: float, x: Floats, reference: Floats) -> float:
+    unexplained = max(1 - np.corrcoef(x, reference)[0, 1] ** 2, 0) if per_cent else 0
+    return 2 * (100 + per_cent) * math.sqrt(unexplained / (len(x) - 1))
+
+
+_SD = _moments, lambda n, *x: np.sqrt(_variance(n, *x))
+_RMS = (lambda x: [x * x]), lambda n, square: np.sqrt(np.maximum(square, 0))
+STATISTICS: dict[str, Statistic] = {
+    "mean": Mean(),
+    "proportion": Mean(binomial=True),
+    "median": Quantile(0.5),
+    "sd": OfMeans(*_SD),
+    "rms": OfMeans(*_RMS),
+    # The mean of (mean(y) − x)².
+    "squared_gap": OfMeans(_gap_terms, lambda n, x, xx, gap: xx - x * x + gap * gap),
+    "empirical_se": OfMeans(*_SD, _sd_error),
+    "model_se": OfMeans(*_RMS, _model_se_error),
+    "model_se_error": OfMeans(
+        lambda se, x: (se * se, *_moments(x)),
+        lambda n, model, *x: 100 * (np.sqrt(model / _variance(n, *x)) - 1),
+        _relative_error_error,
+    ),
+    "relative_precision": OfMeans(
+        lambda x, reference: (*_moments(x), *_moments(reference)),
+        lambda n, x, xx, r, rr: 100 * (_variance(n, r, rr) / _variance(n, x, xx) - 1),
+        _precision_error,
+        paired=True,
+    ),
 }
-# The statistics that are a mean of the replicates' values, which a paired t-test can compare.
-TESTABLE = frozenset({"mean", "proportion", "mean_if_ever"})
+
+
+PLAIN = ("mean", "median", "sd", "rms", "quantile")  # those that suit any metric
+
+
+def plain_name(metric: Metric) -> str:
+    """Empty for a measure that has a name of its own, such as the empirical standard error."""
+    if metric.function or (metric.statistic in PLAIN and not metric.own_statistic):
+        return metric.statistic
+    return "mean" if isinstance(statistic_of(metric), Mean) else ""
+
+
+@lru_cache(maxsize=256)
+def statistic_of(metric: Metric) -> Statistic:
+    if metric.function:
+        return Custom(metric.statistic, metric.function)
+    return STATISTICS[metric.statistic] if metric.q is None else Quantile(metric.q)

@@ -1,48 +1,24 @@
 """Gather the cells of a run, one at a time, into frames and remarks."""
 
-import math
-from collections import defaultdict
-from dataclasses import dataclass
-from typing import Any
-
 import pandas as pd
 
+from simstudy.analysis.averages import Averages
 from simstudy.analysis.cells import CellAnalysis, Row
-from simstudy.analysis.findings import COLUMNS
-from simstudy.analysis.precision import largest_error
-from simstudy.analysis.statistics import Estimate
-from simstudy.analysis.verdicts import judge
-from simstudy.study.design import Cell
+from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS
+from simstudy.analysis.remarks import Remarks
+from simstudy.analysis.verdicts import More
+from simstudy.errors import InputError
 from simstudy.study.experiment import Simulation
 from simstudy.study.replicates import CellReplicates
 
-_FEW_UNITS = 20
 _ROWS_PER_CHUNK = 5_000
-
-
-@dataclass
-class Trouble:
-    """One method's failures or warnings, and the first of them."""
-
-    cell: Cell
-    replicate: int
-    message: str
-    count: int = 0
-
-
-@dataclass
-class _Sums:
-    cells: int = 0
-    value: float = 0.0
-    our_variance: float = 0.0
-    variance: float = 0.0
 
 
 class _Frame:
     """Rows are packed into columns as they come, which takes a fraction of the memory."""
 
-    def __init__(self, columns: list[str]) -> None:
-        self._columns = columns
+    def __init__(self, width: int) -> None:
+        self._columns = range(width)
         self._rows: list[Row] = []
         self._chunks: list[pd.DataFrame] = []
 
@@ -62,91 +38,59 @@ class _Frame:
 
 
 class Tally:
-    def __init__(self, study: Simulation) -> None:
-        self._study = study
-        self._kept = [name for name in study.grid if name not in study.average_over]
-        self._frames = {
-            name: _Frame([*(self._kept if name == "averages" else study.grid), *columns])
-            for name, columns in COLUMNS.items()
-        }
-        self._sums: dict[Row, dict[tuple[str, str], _Sums]] = defaultdict(
-            lambda: defaultdict(_Sums)
-        )
-        self._cautions: dict[str, tuple[int, str]] = {}
-        self._measured: set[str] = set()
-        self.failures: dict[str, Trouble] = {}
-        self.warnings: dict[str, Trouble] = {}
+    def __init__(self, study: Simulation, more: More | None = None) -> None:
+        """`more` draws further replicates of a cell, to settle a verdict."""
+        self._study, self._more = study, more
+        self._frames = {name: _Frame(len(self._columns(name))) for name in COLUMNS}
+        self._averages = Averages(study, more)
+        self._estimands: dict[str, None] = {}
+        self.remarks = Remarks(study)
         self.replicates = 0  # summed over the cells
 
+    @property
+    def estimands(self) -> list[str]:
+        return [name for name in self._estimands if name]
+
     def add(self, replicates: CellReplicates) -> None:
-        cell, analysis = replicates.cell, CellAnalysis(self._study, replicates)
+        analysis = CellAnalysis(self._study, replicates, self._more)
         self.replicates += replicates.count
+        shown = tuple(replicates.cell.shown.values())
         for name in ("summary", "tests", "winners"):
             for row in getattr(analysis, name)():
-                self._frames[name].add((*cell.shown.values(), *row))
-        for (metric, method), ours in analysis.estimates.items():
-            self._note_estimate(cell, metric, method, ours)
-            if self._study.average_over:
-                sums = self._sums[tuple(cell.shown[name] for name in self._kept)][metric, method]
-                sums.cells += 1
-                sums.value += ours.value
-                sums.our_variance += ours.se**2
-                sums.variance += analysis.variance(ours)
-        self._note_cell(replicates)
-
-    def _caution(self, text: str, where: str) -> None:
-        count, first = self._cautions.get(text, (0, where))
-        self._cautions[text] = (count + 1, first)
-
-    def _note_estimate(self, cell: Cell, metric: str, method: str, ours: Estimate) -> None:
-        if ours.count:
-            self._measured.add(metric)
-        if ours.heavy_tailed:
-            text = "A few replicates dominate the mean, so its standard error is unreliable"
-            self._caution(text, f"{metric} of {method} at {cell}")
-
-    def _note_cell(self, replicates: CellReplicates) -> None:
-        study, cell = self._study, replicates.cell
-        if cell.unit > 1 and replicates.count < _FEW_UNITS * cell.unit:
-            text = (
-                f"Each {cell.unit} replicates share one draw, which is the unit of standard errors "
-                f"and tests, and there are few draws (under {_FEW_UNITS}), so those are unreliable"
-            )
-            self._caution(text, str(cell))
-        if study.precision and largest_error(study, replicates) > study.precision:
-            text = f"The cap max_replicates={study.max_replicates} came before the precision asked"
-            self._caution(text, str(cell))
-        for method, scores in zip(study.methods, replicates.scores, strict=True):
-            for troubles, found in (
-                (self.failures, scores.errors),
-                (self.warnings, scores.warnings),
-            ):
-                if found:
-                    first = Trouble(cell, min(found), found[min(found)])
-                    troubles.setdefault(method.name, first).count += len(found)
+                self._frames[name].add(shown + row)
+        self._averages.add(replicates, analysis.samples)
+        self.remarks.add(replicates, analysis.samples)
+        for text in analysis.judge.cautions:
+            self.remarks.caution(text, str(replicates.cell))
+        self._estimands |= dict.fromkeys(subject.estimand for subject in analysis.samples)
+        if ESTIMAND in self._study.grid and self.estimands:
+            raise InputError(f"with several estimands, no parameter may be called {ESTIMAND}")
 
     def notes(self) -> list[str]:
-        cautions = [
-            f"{text}: {first}{f', and {count - 1:,} more' if count > 1 else ''}."
-            for text, (count, first) in self._cautions.items()
-        ]
-        empty = [m.name for m in self._study.metrics if m.name not in self._measured]
-        return cautions + [f"No method gives what {name} needs, so it is empty." for name in empty]
+        return self.remarks.notes() + self._averages.notes()
 
     def frames(self) -> dict[str, pd.DataFrame]:
-        """Call once, after the last cell."""
-        for shown, group in self._sums.items():
-            self._add_averages(dict(zip(self._kept, shown, strict=True)), group)
-        return {name: frame.whole() for name, frame in self._frames.items()}
-
-    def _add_averages(self, shown: dict[str, Any], group: dict[tuple[str, str], _Sums]) -> None:
-        """Cells have independent draws, here and, it is assumed, in the paper."""
-        study = self._study
-        published = study.published.at(study.design, shown, study.methods, every_table=False)
-        for (metric, method), sums in group.items():
-            value = sums.value / sums.cells
-            figure = published.figure("average", metric, method) if study.whole_grid else None
-            judged = judge(value, sums.variance / sums.cells**2, figure)
-            se = math.sqrt(sums.our_variance) / sums.cells
-            row = (*shown.values(), method, metric, value, se, sums.cells, *judged)
+        """Call once, after the last cell and before `notes`."""
+        self.remarks.check_names()
+        for row in self._averages.rows():
             self._frames["averages"].add(row)
+        return {name: self._in_use(name, frame.whole()) for name, frame in self._frames.items()}
+
+    def _parameters(self, frame: str) -> list[str]:
+        left_out = self._study.average_over if frame == "averages" else []
+        return [name for name in self._study.grid if name not in left_out]
+
+    def _columns(self, frame: str) -> list[str]:
+        return [*self._parameters(frame), ESTIMAND, *COLUMNS[frame], *TARGET_COLUMNS[frame]]
+
+    def _in_use(self, name: str, frame: pd.DataFrame) -> pd.DataFrame:
+        """Name the columns. One whose name a parameter has taken gets an underscore after it."""
+        metrics, parameters = self._study.metrics, self._parameters(name)
+        unused = set() if self.estimands else {ESTIMAND}
+        if all(isinstance(metric.best, str) and not metric.under_null for metric in metrics):
+            unused |= {*TARGET_COLUMNS[name]}
+        kept = dict(enumerate(parameters))
+        for place, column in enumerate(self._columns(name)):
+            if place not in kept and column not in unused:
+                kept[place] = f"{column}_" if column in parameters else column
+        return frame[list(kept)].set_axis(list(kept.values()), axis="columns")

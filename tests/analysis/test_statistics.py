@@ -4,13 +4,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from simstudy.analysis.estimates import mean
 from simstudy.analysis.paired import holm, paired_test
-from simstudy.analysis.statistics import STATISTICS, mean
+from simstudy.analysis.samples import Difference, Sample
+from simstudy.analysis.statistics import STATISTICS
 from simstudy.analysis.verdicts import judge
 from simstudy.study.published import Figure
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 600))
+
+
+def sample(statistic, *columns, unit=1):
+    return Sample(STATISTICS[statistic], columns, unit)
 
 
 def test_the_mean_skips_missing_replicates():
@@ -30,7 +36,7 @@ def test_units_count_as_single_observations():
 
 def test_a_paired_test_by_units_is_the_test_of_their_means():
     expected = stats.ttest_rel(A.reshape(-1, 100).mean(axis=1), B.reshape(-1, 100).mean(axis=1))
-    found = paired_test(A, B, unit=100)
+    found = paired_test(Difference(sample("mean", A, unit=100), sample("mean", B, unit=100)))
     assert found.p_value == pytest.approx(expected.pvalue)
     assert (found.ci_low, found.ci_high) == pytest.approx(tuple(expected.confidence_interval()))
 
@@ -41,16 +47,16 @@ def test_the_squared_gap_has_the_jackknife_error():
 
     values, centres = A + 3, B**2
     left_out = [gap(np.delete(values, i), np.delete(centres, i)) for i in range(600)]
-    found = STATISTICS["squared_gap"](values, centres, 1)
+    found = sample("squared_gap", values, centres).estimate
     assert found.value == pytest.approx(gap(values, centres))
     assert found.se == pytest.approx(math.sqrt(599 * np.var(left_out)))
 
 
 def test_errors_of_morris_white_and_crowther():
-    share = STATISTICS["proportion"]((A > 1).astype(float), A, 1)
+    share = sample("proportion", (A > 1).astype(float)).estimate
     assert share.se == pytest.approx(math.sqrt(share.value * (1 - share.value) / 600))
-    spread = STATISTICS["standard_deviation"](A, A, 1)
-    assert (spread.value, spread.se) == pytest.approx(A.std(ddof=1) * np.array([1, 1198**-0.5]))
+    spread = sample("empirical_se", A).estimate
+    assert (spread.value, spread.mcse) == pytest.approx(A.std(ddof=1) * np.array([1, 1198**-0.5]))
 
 
 def test_holm():
