@@ -36,24 +36,24 @@ __all__ = [
 
 def comparison(result: Result, metric: str | None = None) -> Figure:
     """Our estimates with their intervals, beside the published figures."""
-    return _figures.comparison(result._findings, metric)
+    return _figures.comparison(result._view, metric)
 
 
 def differences(result: Result, metric: str | None = None) -> Figure:
     """The paired differences with their intervals."""
-    return _figures.differences(result._findings, metric)
+    return _figures.differences(result._view, metric)
 
 
 def sweep_curves(result: Result, metric: str | None = None) -> Figure:
     """The metric against the swept parameters, with error bands."""
-    return _figures.sweep_curves(result._findings, metric)
+    return _figures.sweep_curves(result._view, metric)
 
 
 def winner_map(result: Result, metric: str | None = None) -> Figure:
     """The best method in each cell, with ties shown as ties."""
-    return _figures.winner_map(result._findings, metric)
+    return _figures.winner_map(result._view, metric)
 
 
 def nested_loop(result: Result, metric: str | None = None) -> Figure:
     """Every cell of a large grid along one axis, above the steps of its parameters."""
-    return _figures.nested_loop(result._findings, metric)
+    return _figures.nested_loop(result._view, metric)

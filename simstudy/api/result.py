@@ -10,8 +10,10 @@ import pandas as pd
 
 from simstudy.analysis.findings import Findings
 from simstudy.errors import SimstudyError
-from simstudy.output.folder import REPLICATES, content_key, read_findings, read_manifest
+from simstudy.output.folder import REPLICATES, read_content_key, read_findings, read_manifest
+from simstudy.output.replicates import read_replicates
 from simstudy.report import documents
+from simstudy.report.view import View
 from simstudy.study.invocation import user_path
 
 if TYPE_CHECKING:
@@ -19,16 +21,26 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What `run` and `load` return. The frames have the columns of the files of the same name."""
+    """What `run`, `load` and `summarize` return.
 
-    def __init__(self, findings: Findings, folder: Path) -> None:
-        self._findings = findings
-        self._folder = folder.absolute()
-        self._key = content_key(folder)
-        self._manifest = read_manifest(folder)
+    The frames have the columns of the files of the same name.
+    """
+
+    def __init__(
+        self, findings: Findings, folder: Path | None, replicates: pd.DataFrame | None = None
+    ) -> None:
+        self._findings, self._replicates = findings, replicates
+        self._folder = folder and folder.absolute()
+        self._key = folder and read_content_key(folder)
+        self._manifest = read_manifest(folder) if folder else {}
 
     @property
-    def folder(self) -> Path:
+    def _view(self) -> View:
+        return View(self._findings)
+
+    @property
+    def folder(self) -> Path | None:
+        """None if nothing was written."""
         return self._folder
 
     @property
@@ -60,6 +72,8 @@ class Result:
     @cached_property
     def replicates(self) -> pd.DataFrame:
         """One row for each fit, read from the folder when first asked for."""
+        if self._replicates is not None or self._folder is None:
+            return self._replicates
         study, path = self._findings.study, self._folder / REPLICATES
         if not study["replicates"]:
             raise SimstudyError(f"{study['name']} is a worked example, which has no replicates")
@@ -67,25 +81,25 @@ class Result:
             raise SimstudyError(
                 f"{path} is missing, or is another run's; regenerate it with: {study['command']}"
             )
-        return pd.read_parquet(path)
+        return read_replicates(path, study)
 
     def to_latex(self) -> str:
         """The table, ready for \\input. It needs booktabs."""
-        return documents.table_latex(self._findings)
+        return documents.table_latex(self._view)
 
     def to_markdown(self) -> str:
-        return documents.table_markdown(self._findings)
+        return documents.table_markdown(self._view)
 
     def plot(self) -> "Figure":
         """The study's main figure. `simstudy.plots` has the others."""
         from simstudy.report.figures import main_figure
 
-        return main_figure(self._findings)
+        return main_figure(self._view)
 
     def _repr_html_(self) -> str:
         from simstudy.report.page import fragment
 
-        return fragment(self._findings)
+        return fragment(self._view)
 
     def __repr__(self) -> str:
         from simstudy.report.terminal import show

@@ -1,1 +1,1 @@
-"""The style that all figures share. It knows no study."""
+"""The style that all figures share, and their files. It knows no study."""

@@ -3,18 +3,14 @@
 Figures come from `new_figure` and `new_axes`, and any text that a user chose goes through `plain`.
 """
 
-import io
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
-from PIL import Image
 
+from simstudy.drawing.files import figure_bytes as figure_bytes
+from simstudy.drawing.files import missing_glyphs_allowed as missing_glyphs_allowed
 from simstudy.tables.table import one_line, wrap_words
 
 # Okabe and Ito's colours without the yellow, then four of Tol's. There are 11 colours and 12
@@ -27,7 +23,6 @@ MARKERS = "osD^vPX<>ph*"
 INK, MUTED, FAINT, ALERT = "#222222", "#666666", "#E6E6E6", "#B2182B"
 WIDTH = 6.5  # inches: the text block of a page
 FONT_SIZE = 9
-_DOTS_PER_INCH = 150
 
 
 class _Figure(Figure):
@@ -73,51 +68,3 @@ def style_axes(axes: Axes) -> Axes:
         axis.get_offset_text().set_fontsize(FONT_SIZE - 1)
     axes.set_axisbelow(True)
     return axes
-
-
-@contextmanager
-def missing_glyphs_allowed() -> Iterator[None]:
-    """A character that the font lacks is drawn as a box, which says so plainly enough."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
-
-
-def figure_bytes(figure: Figure, kind: Literal["pdf", "png"]) -> bytes:
-    """The same bytes for the same drawing: no date, and no version of the software."""
-    buffer = io.BytesIO()
-    with missing_glyphs_allowed():
-        if engine := figure.get_layout_engine():
-            # Each pass of the layout starts from the last and moves the panels a little.
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        if kind == "pdf":
-            metadata = dict.fromkeys(["CreationDate", "Creator", "Producer"])
-            figure.savefig(buffer, format="pdf", metadata=metadata)
-            return buffer.getvalue()
-        figure.savefig(buffer, format="tiff", dpi=_DOTS_PER_INCH)  # uncompressed, so quick
-    image = _with_palette(Image.open(buffer).convert("RGBA"))
-    image.save(small := io.BytesIO(), "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
-    return small.getvalue()
-
-
-def _with_palette(image: Image.Image) -> Image.Image:
-    """In 256 colours, at a third of the size. Only rare ones change, so a grey stays grey."""
-    pixels = np.asarray(image).view(np.uint32).ravel()
-    starts = np.flatnonzero(np.r_[True, pixels[1:] != pixels[:-1]])  # of runs of one colour
-    lengths = np.diff(starts, append=len(pixels))
-    codes, which = np.unique(pixels[starts], return_inverse=True)
-    counts = np.bincount(which, lengths)
-    colours = codes.view(np.uint8).reshape(-1, 4)[:, :3].astype(float)
-    palette: list[int] = []
-    nearest, misfit = np.zeros(len(codes), np.uint8), np.full(len(codes), 1e6)
-    while len(palette) < 256 and misfit.any():
-        worst = int(np.argmax(counts * misfit))
-        gaps = colours - colours[worst]
-        distance = np.einsum("ij,ij->i", gaps, gaps)
-        nearest[distance < misfit] = len(palette)
-        misfit = np.minimum(misfit, distance)
-        palette.append(worst)
-    indexed = Image.frombytes("P", image.size, np.repeat(nearest[which], lengths).tobytes())
-    indexed.putpalette(colours[palette].astype(np.uint8).tobytes())
-    return indexed

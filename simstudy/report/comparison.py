@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT, Findings
+from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT
 from simstudy.report.layouts import example, paired, winners
 from simstudy.report.layouts.estimates import estimate_cell, legend
 from simstudy.report.layouts.listing import VERDICT, Field, Z, listing, method_field, pair_field
@@ -18,17 +18,17 @@ _WORKED_RULE = "A figure agrees if ours, rounded to the digits printed, is the p
 _PRINTED_TEST = ["printed_p_value", "printed_ci_low", "printed_ci_high"]
 
 
-def by_chance(findings: Findings) -> float | None:
+def by_chance(view: View) -> float | None:
     """How many right figures would differ. None if no verdict is that of a z-test."""
-    if findings.study["layout"]["kind"] == "example":
+    if view.is_example:
         return None
-    judged = sum(count for name, (_, count) in findings.verdicts().items() if name != "winners")
+    judged = sum(count for name, (_, count) in view.verdicts.items() if name != "winners")
     return judged * CHANCE_OF_DIFFERING if judged else None
 
 
 def tally(view: View) -> list[str]:
     """Sentences on how many published figures agree; none if none was judged."""
-    counts = view.findings.verdicts()
+    counts = view.verdicts
     if not counts:
         return []
     kinds = {"summary": "figures"} if view.is_example else KINDS
@@ -38,7 +38,7 @@ def tally(view: View) -> list[str]:
         if name in counts
     )
     agreeing = " and ".join(filter(None, [", ".join(others), last])) + " agree with the paper"
-    if (expected := by_chance(view.findings)) is None:
+    if (expected := by_chance(view)) is None:
         return [f"{agreeing}.", *[_WORKED_RULE] * view.is_example]
     return [f"{agreeing}; {chance(expected)}.", RULE]
 

@@ -38,7 +38,7 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
         if view.layout["kind"] != "winners" or all(table.caption != each.caption for each in own):
             yield table.first_rows(rows, "comparison.tex")
     for place, sentence in enumerate(comparison.tally(view)):
-        yield Remark(sentence, alert=place == 0 and view.findings.differing() > 0)
+        yield Remark(sentence, alert=place == 0 and any(a < n for a, n in view.verdicts.values()))
     if abridged:
         yield Remark("Every published figure is beside ours in comparison.tex.")
     if others := [each["label"] for name, each in view.metrics.items() if name not in view.shown]:

@@ -1,15 +1,15 @@
 """The text files of a result folder."""
 
-from simstudy.analysis.findings import Findings
 from simstudy.report import comparison, layouts
 from simstudy.report.view import View
 from simstudy.tables import latex, markdown
 from simstudy.tables.table import Table
 
+DOCUMENTS = ("table.tex", "table.md", "comparison.tex")
 
-def documents(findings: Findings) -> dict[str, str]:
+
+def documents(view: View) -> dict[str, str]:
     """Each file's content by its name."""
-    view = View(findings)
     tables = layouts.tables(view)
     return {
         "table.tex": latex.render(*tables),
@@ -18,12 +18,12 @@ def documents(findings: Findings) -> dict[str, str]:
     }
 
 
-def table_latex(findings: Findings) -> str:
-    return latex.render(*layouts.tables(View(findings)))
+def table_latex(view: View) -> str:
+    return latex.render(*layouts.tables(view))
 
 
-def table_markdown(findings: Findings) -> str:
-    return _markdown(layouts.tables(View(findings)))
+def table_markdown(view: View) -> str:
+    return _markdown(layouts.tables(view))
 
 
 def _markdown(tables: list[Table]) -> str:

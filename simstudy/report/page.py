@@ -41,15 +41,15 @@ _OPEN_ROWS = 60  # a longer comparison is folded away, and what differs stays in
 _LONGEST_LATEX = 200_000  # characters
 
 
-def fragment(findings: Findings) -> str:
-    items = digest(View(findings), rows=_NOTEBOOK_ROWS, compared_rows=_OPEN_ROWS)
+def fragment(view: View) -> str:
+    items = digest(view, rows=_NOTEBOOK_ROWS, compared_rows=_OPEN_ROWS)
     return f'<div class="simstudy"><style>{_STYLE}</style>\n{_items(items)}</div>\n'
 
 
 def page(all_findings: Sequence[Findings]) -> str:
-    regenerated = scoreboard.counted(all_findings)
-    others = [each for each in all_findings if not origin(each.study)]
-    views = [View(each) for each in [*regenerated, *others]]
+    views = list(map(View, all_findings))
+    regenerated = scoreboard.counted(views)
+    views = [*regenerated, *(each for each in views if not origin(each.study))]
     style = _STYLE + resources.files(__package__).joinpath("page.css").read_text("utf-8")
     links = (f"<li>{_link(place, view)}</li>" for place, view in enumerate(views))
     return "\n".join(
@@ -59,7 +59,7 @@ def page(all_findings: Sequence[Findings]) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>simstudy report</title>\n<style>{style}</style>\n</head>",
             '<body class="simstudy">\n<h1>simstudy report</h1>',
-            _scoreboard(views[: len(regenerated)]),
+            _scoreboard(regenerated),
             f"<nav><h2>Contents</h2><ul>{''.join(links)}</ul></nav>" * bool(views),
             *(_section(place, view) for place, view in enumerate(views)),
             f"<script>{_SCRIPT}</script>\n</body>\n</html>\n",
@@ -68,10 +68,9 @@ def page(all_findings: Sequence[Findings]) -> str:
 
 
 def _scoreboard(views: list[View]) -> str:
-    studies = [view.findings for view in views]
-    parts = [f'<p class="headline">{escape(line)}</p>' for line in scoreboard.headlines(studies)]
-    parts += map(html.render, scoreboard.tables(studies))
-    if any(comparison.by_chance(each) for each in studies):
+    parts = [f'<p class="headline">{escape(line)}</p>' for line in scoreboard.headlines(views)]
+    parts += map(html.render, scoreboard.tables(views))
+    if any(comparison.by_chance(each) for each in views):
         parts.append(f'<p class="note">For a simulated figure, {escape(comparison.RULE)}</p>')
     differing = [
         f"<h3>{_link(place, view)}</h3>\n{_comparisons(tables)}"
@@ -95,7 +94,7 @@ def _section(place: int, view: View) -> str:
             _items(digest(view, rows=_ROWS, compared_rows=_OPEN_ROWS)),
             _every_figure(view),
             _image(view),
-            *(_source(name, text) for name, text in documents.documents(view.findings).items()),
+            *(_source(name, text) for name, text in documents.documents(view).items()),
             "</section>",
         ]
     )
@@ -116,10 +115,11 @@ def _comparisons(tables: list[Table]) -> str:
 
 def _image(view: View) -> str:
     # Imported here, so that a notebook's table does not wait for Matplotlib.
-    from simstudy.drawing.style import figure_bytes
+    from simstudy.drawing.files import default_settings, figure_bytes
     from simstudy.report.figures import main_figure
 
-    data = base64.b64encode(figure_bytes(main_figure(view.findings), "png")).decode()
+    with default_settings():
+        data = base64.b64encode(figure_bytes(main_figure(view), "png")).decode()
     description = standard_html.escape(f"A figure of the tables above: {view.title}")
     return f'<figure><img src="data:image/png;base64,{data}" alt="{description}"></figure>'
 

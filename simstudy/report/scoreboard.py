@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from simstudy.analysis.findings import DIFFERS, Findings
+from simstudy.analysis.view import DIFFERS
 from simstudy.report import comparison
-from simstudy.report.view import origin, table_name
+from simstudy.report.view import View, origin, table_name
 from simstudy.tables import markdown as markdown_table
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Column, Row, Table
@@ -16,20 +16,20 @@ _KINDS = [*comparison.KINDS.values(), "worked figures"]
 _Counts = dict[str, tuple[int, int]]
 
 
-def counted(all_findings: Sequence[Findings]) -> list[Findings]:
+def counted(views: Sequence[View]) -> list[View]:
     """The studies that regenerate a table as it stands, by paper and then in the tables' order."""
 
-    def place(findings: Findings) -> tuple[bool, str, str]:
-        study = findings.study
+    def place(view: View) -> tuple[bool, str, str]:
+        study = view.study
         number = re.sub(r"\d+", lambda digits: digits[0].zfill(6), study["table"])
         return study["layout"]["kind"] == "example", study["paper"], number
 
-    return sorted((each for each in all_findings if origin(each.study)), key=place)
+    return sorted((each for each in views if origin(each.study)), key=place)
 
 
-def headlines(all_findings: Sequence[Findings]) -> list[str]:
+def headlines(views: Sequence[View]) -> list[str]:
     """Simulations and worked examples are counted apart: the latter have no Monte Carlo error."""
-    studies = counted(all_findings)
+    studies = counted(views)
     counts = _counts(studies)
     worked = counts.pop(_KINDS[-1], None)
     lines = []
@@ -50,14 +50,13 @@ def _score(agreeing: int, judged: int) -> str:
     return f"{agreeing:,} of {judged:,} figures agree{rest}"
 
 
-def _derived(studies: Sequence[Findings]) -> str:
+def _derived(studies: Sequence[View]) -> str:
     """A reader who counts the figures in the papers will not find these."""
     verdicts = [
-        verdict
-        for each in studies
-        if len(each.tests)
-        for verdict, printed in zip(each.tests["verdict"], each.tests["printed"], strict=True)
-        if verdict and not printed
+        test["verdict"]
+        for view in studies
+        for test in (view.tests if "tests" in view.verdicts else [])
+        if test["verdict"] and not test["printed"]
     ]
     return (
         f" Of these figures, {len(verdicts):,} are differences between two printed means, "
@@ -65,24 +64,24 @@ def _derived(studies: Sequence[Findings]) -> str:
     ) * bool(verdicts)
 
 
-def tables(all_findings: Sequence[Findings]) -> list[Table]:
+def tables(views: Sequence[View]) -> list[Table]:
     """One for each paper."""
-    papers: dict[str, list[Findings]] = {}
-    for findings in counted(all_findings):
-        papers.setdefault(findings.study["paper"], []).append(findings)
+    papers: dict[str, list[View]] = {}
+    for view in counted(views):
+        papers.setdefault(view.study["paper"], []).append(view)
     return [_table(paper, studies) for paper, studies in papers.items()]
 
 
-def markdown(all_findings: Sequence[Findings]) -> str:
-    blocks = [markdown_table.escape(line) + "\n" for line in headlines(all_findings)]
-    return "\n".join([*blocks, *map(markdown_table.render, tables(all_findings))])
+def markdown(views: Sequence[View]) -> str:
+    blocks = [markdown_table.escape(line) + "\n" for line in headlines(views)]
+    return "\n".join([*blocks, *map(markdown_table.render, tables(views))])
 
 
-def _table(paper: str, studies: list[Findings]) -> Table:
+def _table(paper: str, studies: list[View]) -> Table:
     kinds = [kind for kind in _KINDS if kind in _counts(studies)]
     chance = bool(_by_chance(studies))
 
-    def row(label: str, name: str, members: list[Findings]) -> Row:
+    def row(label: str, name: str, members: list[View]) -> Row:
         counts = _counts(members)
         differing = sum(judged - agreeing for agreeing, judged in counts.values())
         return [
@@ -105,17 +104,17 @@ def _table(paper: str, studies: list[Findings]) -> Table:
     return Table(paper, columns, rows, 1, frozenset({len(studies)}))
 
 
-def _counts(studies: Sequence[Findings]) -> _Counts:
+def _counts(studies: Sequence[View]) -> _Counts:
     """(agreeing, judged) for each kind of figure."""
     counts: _Counts = {}
-    for findings in studies:
-        worked = findings.study["layout"]["kind"] == "example"
-        for name, (agreeing, judged) in findings.verdicts().items():
+    for view in studies:
+        worked = view.is_example
+        for name, (agreeing, judged) in view.verdicts.items():
             kind = _KINDS[-1] if worked else comparison.KINDS[name]
             before = counts.get(kind, (0, 0))
             counts[kind] = (before[0] + agreeing, before[1] + judged)
     return counts
 
 
-def _by_chance(studies: Sequence[Findings]) -> float:
+def _by_chance(studies: Sequence[View]) -> float:
     return sum(comparison.by_chance(each) or 0 for each in studies)

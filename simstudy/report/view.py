@@ -55,7 +55,12 @@ def origin(study: Study) -> str:
 
 class View:
     def __init__(self, findings: Findings) -> None:
-        self.findings = findings
+        # Plain lists, so that the process that draws the figures needs no pandas.
+        self._frames = {
+            name: {column: frame[column].tolist() for column in frame}
+            for name, frame in findings.frames().items()
+        }
+        self.verdicts = findings.verdicts()
         self.study = study = findings.study
         self.layout = study["layout"]
         self.is_example = self.layout["kind"] == "example"
@@ -171,8 +176,7 @@ class View:
         return f"{fewest:,} to " * (fewest < most) + numbers.counted(most, "replicate")
 
     def _records(self, name: str) -> list[Record]:
-        frame = getattr(self.findings, name)
-        columns = {column: frame[column].tolist() for column in frame.columns}
+        columns = dict(self._frames[name])
         for parameter in self.parameters.keys() & columns.keys():
             columns[parameter] = list(map(numbers.parameter, columns[parameter]))
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

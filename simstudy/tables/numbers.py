@@ -1,7 +1,9 @@
 """Numbers and parameter values as text. A missing number is ""."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from simstudy.files.printed import printed_number
 
@@ -59,11 +61,30 @@ def correction(printed: str, judged: float) -> str:
 
 
 def parameter(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"({', '.join(map(parameter, value))})"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
         return "none" if math.isnan(value) else f"{value:.12g}"
     return "none" if value is None else str(value)
+
+
+def spelt_apart(values: Iterable[Any], spell: Callable[[Any], str]) -> dict[Any, str]:
+    """The text of each value. Where two would print alike, both are given exactly."""
+    texts = {
+        value: spell(value) for value in {v if v == v else None for v in values}
+    }  # NaN is None
+    counts = Counter(texts.values())
+    return {
+        value: text if counts[text] == 1 else _exact(value, text) for value, text in texts.items()
+    }
+
+
+def _exact(value: object, text: str) -> str:
+    if isinstance(value, str):
+        return f'"{value}"'
+    return repr(value) if isinstance(value, float | tuple) else text
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,5 +1,6 @@
-"""The figures of a study. Each takes `Findings` and an optional metric, and returns a Figure."""
+"""The figures of a study. Each takes a `View` and an optional metric, and returns a Figure."""
 
+import math
 from collections.abc import Callable
 
 from matplotlib.figure import Figure
@@ -13,7 +14,7 @@ from simstudy.report.view import View, origin
 
 __all__ = ["comparison", "differences", "main_figure", "nested_loop", "sweep_curves", "winner_map"]
 
-_BY_NAME: dict[str, Callable[[Findings], Figure]] = {
+_BY_NAME: dict[str, Callable[[View], Figure]] = {
     "comparison": comparison,
     "differences": differences,
     "sweep": sweep,
@@ -22,16 +23,15 @@ _BY_NAME: dict[str, Callable[[Findings], Figure]] = {
 }
 
 
-def main_figure(findings: Findings) -> Figure:
+def main_figure(view: View) -> Figure:
     """The figure that the layout names, or the comparison if there is nothing to draw it from."""
-    view = View(findings)
     name = view.layout["figure"]
     if name == "auto":
         name = "comparison" if origin(view.study) else "sweep"
-    drawable = {
-        "differences": len(findings.tests) and findings.tests["difference"].notna().any(),
-        "winners": len(findings.winners),
-    }
-    if view.is_example or not drawable.get(name, view.axes):
-        name = "comparison"
-    return _BY_NAME[name](findings)
+    return _BY_NAME[name if _can_draw(view, name) else "comparison"](view)
+
+
+def _can_draw(view: View, name: str) -> bool:
+    if name == "differences":
+        return any(math.isfinite(each["difference"]) for each in view.tests)
+    return bool(view.winners if name == "winners" else view.axes)

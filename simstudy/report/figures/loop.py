@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simstudy.analysis.findings import Findings
 from simstudy.core.arrays import Floats
-from simstudy.drawing import style
-from simstudy.report.figures import parts
+from simstudy.drawing import panels, style
+from simstudy.report.figures import marks
 from simstudy.report.layouts.standings import shortfalls
 from simstudy.report.view import Record, View, distinct, group_by, key, origin
 
@@ -38,7 +37,7 @@ class Loops:
         """Panels of these heights, above the steps that the parameters take."""
         heights = [*heights, 0.05 + 0.36 * len(self._axes)]
         figure = style.new_figure(height=sum(heights))
-        *panels, below = style.new_axes(figure, len(heights), 1, sharex=True, height_ratios=heights)
+        *made, below = style.new_axes(figure, len(heights), 1, sharex=True, height_ratios=heights)
         below.set(xlim=(-0.5, len(self._places) - 0.5), xticks=[])
         self._draw_key(below)
         figure.align_ylabels()
@@ -48,7 +47,7 @@ class Loops:
         panel.set_axis_off()
         panel.set_ylim(-max(len(self._axes), 1), 0)
         for depth, name in enumerate(self._axes):
-            values = parts.in_order([cell[depth] for cell in self._places])
+            values = panels.in_order([cell[depth] for cell in self._places])
             levels = {value: level / max(len(values) - 1, 1) for level, value in enumerate(values)}
             heights = np.array([levels[cell[depth]] for cell in self._places])
             _steps(panel, 0.36 * heights - depth - 0.92, style.MUTED, 0.9)
@@ -59,39 +58,38 @@ class Loops:
             )
 
 
-def nested_loop(findings: Findings, metric: str | None = None) -> Figure:
+def nested_loop(view: View, metric: str | None = None) -> Figure:
     """A step for each cell and method, above the steps that the parameters take."""
-    view = View(findings)
-    metric = parts.chosen_metric(view, metric)
-    records = parts.estimates(view.summary, metric)
+    metric = marks.chosen_metric(view, metric)
+    records = marks.estimates(view.summary, metric)
     if not records:
-        return parts.notice("There is no estimate to draw.")
+        return panels.notice("There is no estimate to draw.")
     # Methods that are close hide each other, so a second panel shows what the first cannot.
     judged = [each for each in records if math.isfinite(each["z"])] if origin(view.study) else []
     behind = [] if judged else shortfalls(view, metric)
     loops = Loops(view, records)
-    figure, panels = loops.figure([2.8, 1.4] if judged or behind else [2.8])
-    _levels(view, panels[0], loops, records, "estimate")
-    if parts.spans_decades(parts.column(records, "estimate")):
-        panels[0].set_yscale("log")
-    panels[0].set_ylabel(parts.metric_label(view, metric))
+    figure, made = loops.figure([2.8, 1.4] if judged or behind else [2.8])
+    _levels(view, made[0], loops, records, "estimate")
+    if panels.spans_decades(marks.column(records, "estimate")):
+        made[0].set_yscale("log")
+    made[0].set_ylabel(marks.metric_label(view, metric))
     if judged:
-        parts.draw_z(view, panels[1], judged, loops.places(judged), MARKER_SIZE)
-        panels[1].set_ylabel("z against published")
+        marks.draw_z(view, made[1], judged, loops.places(judged), MARKER_SIZE)
+        made[1].set_ylabel("z against published")
     elif behind:
-        _levels(view, panels[1], loops, behind, "behind")
-        panels[1].set_ylabel("Behind the best")
-    entries = parts.method_entries(view, distinct(records, "method"), lw=1)
-    return parts.finish(figure, entries + parts.differing_entries(judged), _note(view, judged))
+        _levels(view, made[1], loops, behind, "behind")
+        made[1].set_ylabel("Behind the best")
+    entries = marks.method_entries(view, distinct(records, "method"), lw=1)
+    return panels.finish(figure, entries + marks.differing_entries(judged), _note(view, judged))
 
 
 def _note(view: View, judged: list[Record]) -> str:
     """The means may all agree while the far more precise differences do not."""
     if not judged:
         return ""
-    agreeing, tested = view.findings.verdicts().get("tests", (0, 0))
+    agreeing, tested = view.verdicts.get("tests", (0, 0))
     tests = f" Not drawn: {tested:,} paired differences, of which {agreeing:,} agree."
-    return parts.Z_BAND + tests * (agreeing < tested)
+    return marks.Z_BAND + tests * (agreeing < tested)
 
 
 def _levels(view: View, panel: Axes, loops: Loops, records: list[Record], name: str) -> None:
@@ -100,12 +98,12 @@ def _levels(view: View, panel: Axes, loops: Loops, records: list[Record], name: 
     for method, own in group_by(records, lambda each: each["method"]).items():
         places = loops.places(own).astype(int)
         values = np.full(places.max() + 1, np.nan)
-        values[places] = parts.column(own, name)
-        look = parts.look(view, method, MARKER_SIZE)
+        values[places] = marks.column(own, name)
+        look = marks.look(view, method, MARKER_SIZE)
         _steps(panel, values, _RISER, 0.5)
         treads = (places[:, None] + [-0.5, 0.5, np.nan]).ravel()
         panel.plot(treads, np.repeat(values[places], 3), color=look["color"], lw=1.2)
-        marked = parts.spread(len(values), _MOST_MARKERS)
+        marked = panels.spread(len(values), _MOST_MARKERS)
         panel.plot(marked, values[marked], ls="", mew=0, **look)
 
 

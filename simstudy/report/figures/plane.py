@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simstudy.core.arrays import Floats
-from simstudy.drawing import style
-from simstudy.report.figures import parts
+from simstudy.drawing import panels, style
 from simstudy.report.view import Record, View, key
 
 _LONGEST_TICK = 20
@@ -21,10 +20,10 @@ class Plane:
         self._along = _along(view.axes, cells)
         self._others = [name for name in view.axes if name not in self._along]
         self.title = ", ".join(view.parameters[name]["label"] for name in self._along)
-        self.columns = parts.in_order(map(self._value, cells))
+        self.columns = panels.in_order(map(self._value, cells))
         self.rows = list(dict.fromkeys(key(each, self._others) for each in cells))
         self.row_labels = [view.describe(self._others, row) for row in self.rows]
-        numbers = parts.as_numbers(self.columns)
+        numbers = panels.as_numbers(self.columns)
         self.is_numeric = numbers is not None
         self.places = np.arange(len(self.columns), dtype=float) if numbers is None else numbers
         self._columns = {value: index for index, value in enumerate(self.columns)}
@@ -41,7 +40,7 @@ class Plane:
         labels = [style.plain(value, _LONGEST_TICK) for value in self.columns]
         longest = 2 + min(max(map(len, labels)), _LONGEST_TICK)
         slanted = longest * len(labels) > characters and not self.is_numeric
-        shown = parts.spread(len(labels), max(2, characters // (4 if slanted else longest)))
+        shown = panels.spread(len(labels), max(2, characters // (4 if slanted else longest)))
         panel.set_xticks(places[shown], [labels[index] for index in shown])
         for label in panel.get_xticklabels() if slanted else []:
             label.set(rotation=40, ha="right", rotation_mode="anchor")
@@ -56,7 +55,7 @@ def _along(axes: list[str], cells: list[Record]) -> list[str]:
     def merit(name: str) -> tuple[bool, bool, int, int]:
         others = [other for other in axes if other != name]
         curves = len({key(cell, others) for cell in cells})
-        numeric = parts.as_numbers([cell[name] for cell in cells]) is not None
+        numeric = panels.as_numbers([cell[name] for cell in cells]) is not None
         return curves < len(cells), numeric, -curves, axes.index(name)
 
     merits = {name: merit(name) for name in axes}

@@ -8,11 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import NullLocator
 
-from simstudy.analysis.findings import Findings
 from simstudy.core.arrays import Floats
-from simstudy.drawing import style
+from simstudy.drawing import panels, style
 from simstudy.errors import InputError
-from simstudy.report.figures import parts, winners
+from simstudy.report.figures import marks, winners
 from simstudy.report.figures.plane import Plane
 from simstudy.report.view import Record, View, distinct, group_by
 
@@ -23,44 +22,41 @@ _LOG_GAIN = 2  # in room between the closest values, for a logarithmic axis to b
 _BANDS = "Bands are 95% Monte Carlo intervals."
 
 
-def sweep_curves(findings: Findings, metric: str | None = None) -> Figure:
+def sweep_curves(view: View, metric: str | None = None) -> Figure:
     """The metric against the longest swept axis, with a panel for each value of the others."""
-    view = View(findings)
-    return _drawn(view, parts.estimates(view.summary, parts.chosen_metric(view, metric)), [])
+    return _drawn(view, marks.estimates(view.summary, marks.chosen_metric(view, metric)), [])
 
 
-def winner_map(findings: Findings, metric: str | None = None) -> Figure:
+def winner_map(view: View, metric: str | None = None) -> Figure:
     """The best method in each cell; a cell with no clear winner shows those that tie."""
-    view = View(findings)
-    metric = parts.chosen_metric(view, metric)
+    metric = marks.chosen_metric(view, metric)
     if view.winners and metric not in distinct(view.winners, "metric"):
         raise InputError(f"only the main metric has winners; run the study with metrics={metric}")
     return _drawn(view, [], winners.decided(view))
 
 
-def sweep(findings: Findings) -> Figure:
-    view = View(findings)
-    records = parts.estimates(view.summary, parts.chosen_metric(view, None))
+def sweep(view: View) -> Figure:
+    records = marks.estimates(view.summary, marks.chosen_metric(view, None))
     return _drawn(view, records, winners.decided(view) if len(view.methods) > 1 else [])
 
 
 def _drawn(view: View, records: list[Record], best: list[Record]) -> Figure:
     if not records and not best:
-        return parts.notice("There is no estimate or winner to draw.")
+        return panels.notice("There is no estimate or winner to draw.")
     plane = Plane(view, records or best)
     across = 4 if len(plane.rows) % 3 or len(plane.rows) > 9 else 3
-    panel_rows = parts.grid_shape(min(len(plane.rows), _MOST_PANELS), across)[0]
+    panel_rows = panels.grid_shape(min(len(plane.rows), _MOST_PANELS), across)[0]
     heights = [0.9 + 1.7 * panel_rows] * bool(records) + [winners.height(plane)] * bool(best)
     figure = style.new_figure(height=sum(heights))
     regions = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     methods = distinct(records, "method") + [m for each in best for m in view.leaders(each)]
-    entries = parts.method_entries(view, methods, ls="-" if records else "")
+    entries = marks.method_entries(view, methods, ls="-" if records else "")
     notes = []
     if records:
         notes += _curves(view, regions[0], plane, records, across)
     if best:
         entries += winners.draw(view, regions[-1], plane, best)
-    return parts.finish(figure, entries, " ".join(notes))
+    return panels.finish(figure, entries, " ".join(notes))
 
 
 def _curves(
@@ -68,26 +64,26 @@ def _curves(
 ) -> list[str]:
     """Draw the panels, and return the notes on them."""
     by_row = group_by(records, plane.row)
-    shown = parts.spread(len(plane.rows), _MOST_PANELS)
+    shown = panels.spread(len(plane.rows), _MOST_PANELS)
     # One scale eases comparison, unless it flattens most panels.
-    ranges = [np.ptp(parts.column(by_row[row], "estimate")) for row in shown]
+    ranges = [np.ptp(marks.column(by_row[row], "estimate")) for row in shown]
     shared = bool(np.median(ranges) >= _FLAT * max(ranges))
     target = view.metrics[records[0]["metric"]]["best"]
-    panels = parts.panels(region, len(shown), across, sharey=shared)
-    columns = parts.grid_shape(len(shown), across)[1]
-    for place, (panel, row) in enumerate(zip(panels, shown, strict=True)):
+    made = panels.grid(region, len(shown), across, sharey=shared)
+    columns = panels.grid_shape(len(shown), across)[1]
+    for place, (panel, row) in enumerate(zip(made, shown, strict=True)):
         _scale(panel, plane, 80 // columns)
         for method, own in group_by(by_row[row], lambda each: each["method"]).items():
-            _curve(panel, plane, sorted(own, key=plane.column), parts.look(view, method, 3.8))
+            _curve(panel, plane, sorted(own, key=plane.column), marks.look(view, method, 3.8))
         if not isinstance(target, str):
             panel.axhline(target, color=style.MUTED, lw=0.8, ls="--")
-        if parts.spans_decades(parts.column(records if shared else by_row[row], "estimate")):
+        if panels.spans_decades(marks.column(records if shared else by_row[row], "estimate")):
             panel.set_yscale("log", nonpositive="clip")
         panel.set_title(style.plain(plane.row_labels[row], 84 // columns), size=style.FONT_SIZE - 1)
-        if place + columns >= len(panels):
+        if place + columns >= len(made):
             panel.set_xlabel(style.plain(plane.title, 80 // columns))
         if place % columns == 0:
-            panel.set_ylabel(parts.metric_label(view, records[0]["metric"], 26))
+            panel.set_ylabel(marks.metric_label(view, records[0]["metric"], 26))
     notes = [_BANDS] * any(math.isfinite(each["mcse"]) for each in records)
     notes += ["The dashed line is the target."] * (not isinstance(target, str))
     notes += ["Each panel has its own scale."] * (not shared)
@@ -96,7 +92,7 @@ def _curves(
 
 def _curve(panel: Axes, plane: Plane, records: list[Record], look: dict[str, Any]) -> None:
     x = plane.places[[plane.column(each) for each in records]]
-    y, half = parts.column(records, "estimate"), parts.Z_95 * parts.column(records, "mcse")
+    y, half = marks.column(records, "estimate"), marks.Z_95 * marks.column(records, "mcse")
     panel.plot(x, y, lw=1.2, markevery=math.ceil(len(x) / _MOST_MARKERS), **look)
     if len(x) > 1:
         panel.fill_between(x, y - half, y + half, color=look["color"], alpha=0.14, lw=0)

@@ -7,8 +7,8 @@ from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch, Rectangle
 
 from simstudy.analysis.findings import DIFFERS, LEVEL
-from simstudy.drawing import style
-from simstudy.report.figures import parts
+from simstudy.drawing import panels, style
+from simstudy.report.figures import marks
 from simstudy.report.figures.plane import Plane
 from simstudy.report.layouts.winners import is_true
 from simstudy.report.view import Record, View
@@ -30,13 +30,13 @@ def height(plane: Plane) -> float:
     return 0.95 + rows * max(0.14 * lines, min(0.3, 3.6 / rows))
 
 
-def draw(view: View, region: FigureBase, plane: Plane, records: list[Record]) -> list[parts.Entry]:
+def draw(view: View, region: FigureBase, plane: Plane, records: list[Record]) -> list[panels.Entry]:
     """Draw the map, and return what it adds to the legend."""
     (panel,) = style.new_axes(region)
     marked = len(plane.rows) <= _MOST_ROWS and len(plane.columns) <= _MOST_COLUMNS
     image = np.zeros((len(plane.rows), len(plane.columns), 4))
     for record in records:
-        colour = parts.look(view, record["winner"])["color"]
+        colour = marks.look(view, record["winner"])["color"]
         clear = to_rgba(colour, 0.45 if marked else 1)
         image[plane.row(record), plane.column(record)] = (
             clear if _is_clear(record) else to_rgba(_TIE)
@@ -44,17 +44,17 @@ def draw(view: View, region: FigureBase, plane: Plane, records: list[Record]) ->
     panel.imshow(image, aspect="auto", interpolation="none")
     if marked:
         _mark(view, panel, plane, records)
-    shown = parts.spread(len(plane.rows), _MOST_ROWS)
+    shown = panels.spread(len(plane.rows), _MOST_ROWS)
     panel.set_yticks(shown, [style.plain(plane.row_labels[row], _LABEL_WIDTH) for row in shown])
     plane.tick(panel, np.arange(len(plane.columns), dtype=float), 64)
     panel.set_xlabel(style.plain(plane.title, 60))
     panel.set_title(
-        f"Best by {parts.metric_label(view, records[0]['metric'])}", size=style.FONT_SIZE
+        f"Best by {marks.metric_label(view, records[0]['metric'])}", size=style.FONT_SIZE
     )
     panel.spines[:].set_visible(False)
     panel.tick_params(length=0 if marked else 3)
     tie = f"tie at {LEVEL:.0%}" if view.study["replicates"] > 1 else "not tested"
-    entries: list[parts.Entry] = [(Patch(color=_TIE), tie)] * (not all(map(_is_clear, records)))
+    entries: list[panels.Entry] = [(Patch(color=_TIE), tie)] * (not all(map(_is_clear, records)))
     differs = any(each["verdict"] == DIFFERS for each in records)
     return entries + [(Patch(fill=False, ec=style.ALERT, lw=1.5), DIFFERS)] * differs
 
@@ -81,5 +81,5 @@ def _mark(view: View, panel: Axes, plane: Plane, records: list[Record]) -> None:
             box = Rectangle((x - 0.46, y - 0.43), 0.92, 0.86, fill=False, ec=style.ALERT, lw=1.5)
             panel.add_patch(box).set_zorder(3)
     for name, places in points.items():
-        look = parts.look(view, name, size)
+        look = marks.look(view, name, size)
         panel.plot(*np.transpose(places), ls="", mec=style.INK, mew=0.3, **look)

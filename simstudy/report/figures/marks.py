@@ -1,33 +1,24 @@
-"""What the figures share: panels, legends, scales and the choice of metric."""
+"""How methods, intervals, published figures and verdicts are marked in every figure."""
 
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from simstudy.analysis.findings import DIFFERS, Z_LIMIT
 from simstudy.core.arrays import Floats
 from simstudy.drawing import style
+from simstudy.drawing.panels import Entry, entry
 from simstudy.errors import unknown
 from simstudy.report.view import Record, View, distinct
-
-Entry = tuple[Artist, str]  # of a legend
 
 Z_95 = 1.96
 Z_BAND = f"Figures in the band agree: |z| ≤ {Z_LIMIT:g}."
 PUBLISHED: dict[str, Any] = {"marker": "|", "color": style.INK, "ms": 8, "mew": 1.4, "ls": ""}
 _DIFFERING: dict[str, Any] = {"marker": "o", "mec": style.ALERT, "mfc": "none", "ms": 10, "ls": ""}
 _AGREEING: dict[str, Any] = {"alpha": 0.2, "lw": 5}
-_SMALL = style.FONT_SIZE - 1
-_LINE = 0.19  # inches
-_CHARACTERS_ACROSS = 100
-_LOG_RATIO = 50
 
 
 def chosen_metric(view: View, metric: str | None) -> str:
@@ -47,12 +38,6 @@ def column(records: Sequence[Record], name: str) -> Floats:
     return np.array([each[name] for each in records], dtype=float)
 
 
-def notice(text: str) -> Figure:
-    figure = style.new_figure(height=1.0)
-    figure.text(0.5, 0.5, text, ha="center", va="center", size=style.FONT_SIZE, color=style.MUTED)
-    return figure
-
-
 def metric_label(view: View, metric: str, width: int = 40) -> str:
     return style.plain(view.metrics[metric]["label"], width)
 
@@ -62,10 +47,6 @@ def look(view: View, method: str, size: float = 4.5) -> dict[str, Any]:
     return {"color": style.colour(slot), "marker": style.marker(slot), "ms": size}
 
 
-def entry(label: str, **options: Any) -> Entry:
-    return Line2D([], [], **options), label
-
-
 def method_entries(view: View, methods: Iterable[str], **options: Any) -> list[Entry]:
     present = set(methods)
     return [
@@ -73,66 +54,6 @@ def method_entries(view: View, methods: Iterable[str], **options: Any) -> list[E
         for name in view.methods
         if name in present
     ]
-
-
-def finish(figure: Figure, entries: Sequence[Entry], note: str = "") -> Figure:
-    """Add the legend above and a note below, and make the figure taller to hold them."""
-    lines = 0
-    if entries:
-        labels = [style.plain(label, 40) for _, label in entries]
-        longest = max(len(line) for label in labels for line in label.split("\n"))
-        fit_in_one_row = sum(len(label) + 8 for label in labels) <= _CHARACTERS_ACROSS
-        across = len(labels) if fit_in_one_row else max(1, _CHARACTERS_ACROSS // (longest + 8))
-        rows = math.ceil(len(labels) / across)
-        figure.legend(
-            [handle for handle, _ in entries],
-            labels,
-            loc="outside upper center",
-            ncols=math.ceil(len(labels) / rows),
-            frameon=False,
-            fontsize=_SMALL,
-            columnspacing=1.4,
-            handletextpad=0.5,
-        )
-        lines += rows + math.ceil(sum(label.count("\n") for label in labels) / across)
-    if note:
-        text = style.plain(note, _CHARACTERS_ACROSS + 10)
-        figure.supxlabel(text, size=_SMALL - 0.5, color=style.MUTED)
-        lines += 1 + text.count("\n")
-    figure.set_figheight(figure.get_figheight() + _LINE * lines)
-    return figure
-
-
-def grid_shape(count: int, most_across: int) -> tuple[int, int]:
-    rows = math.ceil(count / most_across)
-    return rows, math.ceil(count / rows)
-
-
-def panels(figure: FigureBase, count: int, most_across: int, **options: Any) -> list[Axes]:
-    made = style.new_axes(figure, *grid_shape(count, most_across), **options)
-    for spare in made[count:]:
-        spare.remove()
-    return made[:count]
-
-
-def label_rows(axes: Axes, labels: Sequence[str], width: int) -> None:
-    """Rows 0, 1, ... from the top, every other one shaded."""
-    axes.set_yticks(range(len(labels)), [style.plain(label, width) for label in labels])
-    axes.set_ylim(len(labels) - 0.5, -0.5)
-    axes.tick_params(axis="y", length=0)
-    ticks = 4 if axes.get_position().width < 0.25 else 5 if axes.get_position().width < 0.5 else 9
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-    for row in range(0, len(labels), 2):
-        axes.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", lw=0, zorder=0)
-
-
-def spans_decades(values: Floats) -> bool:
-    return bool(values.min() > 0 and values.max() > _LOG_RATIO * values.min())
-
-
-def spread(count: int, most: int) -> list[int]:
-    """At most `most` of the positions below `count`, evenly spaced."""
-    return list(range(0, count, math.ceil(count / most)))
 
 
 def draw_intervals(
@@ -181,21 +102,3 @@ def published_entries(records: Iterable[Record]) -> list[Entry]:
     band = entry("range that agrees", color=style.INK, solid_capstyle="butt", **_AGREEING)
     judged = any(math.isfinite(each["published"]) for each in records)
     return [entry("published", **PUBLISHED), band] * judged
-
-
-def as_numbers(values: Sequence[str]) -> Floats | None:
-    """A parameter's values as places on a scale, if they all are finite numbers."""
-    try:
-        places = np.array(values, dtype=float)
-    except ValueError:
-        return None
-    return places if np.isfinite(places).all() else None
-
-
-def in_order(values: Iterable[str]) -> list[str]:
-    """A parameter's distinct values: numbers ascending, anything else as it comes."""
-    unique = list(dict.fromkeys(values))
-    try:
-        return sorted(unique, key=float)
-    except ValueError:
-        return unique
