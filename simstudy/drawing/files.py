@@ -18,7 +18,7 @@ _DOTS_PER_INCH = 150
 
 @contextmanager
 def default_settings() -> Iterator[None]:
-    """Set aside the user's matplotlibrc and rcParams. Build a figure in here, as well as save it."""
+    """Set aside the user's matplotlibrc and rcParams. A figure must be built in here too."""
     # Reading the backend would import pyplot to choose one.
     defaults = {
         name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"

@@ -90,11 +90,14 @@ def claim(folder: Path) -> None:
 
 
 def write_folder(folder: Path, findings: Findings, manifest: Any, replicates: Any) -> Findings:
+    from unittest.mock import patch
+
     from simstudy.output.claiming import claim
     from simstudy.output.rendering import render
     from simstudy.output.writing import write
+    from simstudy.report import painter
 
-    with claim(folder) as claimed:
+    with claim(folder) as claimed, patch.object(painter, "paint", _figures or painter.paint):
         rendered = render(findings, claimed.earlier, manifest.get("fingerprints"))
         write(claimed, rendered, manifest, replicates)
     return rendered.findings

@@ -1,18 +1,18 @@
 """Parameter values in a file: a text of its own for each, which leads back to the value."""
 
-import json
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
+from simstudy.study.design import value_text
 from simstudy.tables.numbers import spelt_apart
 
 
 def _spelling(value: object) -> str:
     if isinstance(value, tuple):
-        return json.dumps(value, ensure_ascii=False)
+        return value_text(value)
     if isinstance(value, float) and not math.isnan(value):
         return f"{value:.12g}" if float(f"{value:.12g}") == value else repr(value)
     return "" if value is None or isinstance(value, float) else str(value)

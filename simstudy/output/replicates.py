@@ -1,7 +1,7 @@
 """replicates.parquet, written as the cells come so that memory does not grow with the study."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from simstudy.analysis.cells import metric_values
 from simstudy.analysis.findings import Study
+from simstudy.analysis.values import replicate_columns
 from simstudy.core.arrays import Floats
 from simstudy.files.atomic import writing
 from simstudy.output import parameters
@@ -22,13 +22,6 @@ from simstudy.study.replicates import CellReplicates
 
 _ROWS_PER_GROUP = 100_000
 _BLOCKS_PER_GROUP = 5_000
-
-
-def replicate_columns(
-    study: Simulation, replicates: CellReplicates
-) -> Iterator[tuple[int, str, dict[str, Floats]]]:
-    for method in range(len(study.methods)):
-        yield method, "", {m.name: metric_values(replicates, method, m) for m in study.metrics}
 
 
 class _Block(NamedTuple):

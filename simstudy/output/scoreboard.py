@@ -8,7 +8,6 @@ from simstudy.files.atomic import write_file
 from simstudy.library import catalog
 from simstudy.output.folder import read_findings
 from simstudy.report import scoreboard
-from simstudy.report.view import View
 from simstudy.study.experiment import RESULTS, Experiment
 
 
@@ -20,5 +19,5 @@ def update_scoreboard(experiments: Sequence[Experiment]) -> None:
     found = []
     for folder in folders:
         with suppress(InputError):
-            found.append(View(read_findings(folder)))
+            found.append(read_findings(folder))
     write_file(RESULTS / "scoreboard.md", scoreboard.markdown(found))

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from simstudy.analysis.view import DIFFERS
+from simstudy.analysis.findings import DIFFERS, Findings
 from simstudy.report import comparison
 from simstudy.report.view import View, origin, table_name
 from simstudy.tables import markdown as markdown_table
@@ -72,7 +72,8 @@ def tables(views: Sequence[View]) -> list[Table]:
     return [_table(paper, studies) for paper, studies in papers.items()]
 
 
-def markdown(views: Sequence[View]) -> str:
+def markdown(all_findings: Sequence[Findings]) -> str:
+    views = list(map(View, all_findings))
     blocks = [markdown_table.escape(line) + "\n" for line in headlines(views)]
     return "\n".join([*blocks, *map(markdown_table.render, tables(views))])
 

@@ -72,9 +72,8 @@ def parameter(value: object) -> str:
 
 def spelt_apart(values: Iterable[Any], spell: Callable[[Any], str]) -> dict[Any, str]:
     """The text of each value. Where two would print alike, both are given exactly."""
-    texts = {
-        value: spell(value) for value in {v if v == v else None for v in values}
-    }  # NaN is None
+    distinct = {value if value == value else None for value in values}  # a frame has NaN for None
+    texts = {value: spell(value) for value in distinct}
     counts = Counter(texts.values())
     return {
         value: text if counts[text] == 1 else _exact(value, text) for value, text in texts.items()

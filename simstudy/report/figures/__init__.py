@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from simstudy.analysis.findings import Findings
 from simstudy.report.figures.agreement import comparison
 from simstudy.report.figures.loop import nested_loop
 from simstudy.report.figures.pairs import differences

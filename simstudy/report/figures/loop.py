@@ -41,7 +41,7 @@ class Loops:
         below.set(xlim=(-0.5, len(self._places) - 0.5), xticks=[])
         self._draw_key(below)
         figure.align_ylabels()
-        return figure, panels
+        return figure, made
 
     def _draw_key(self, panel: Axes) -> None:
         panel.set_axis_off()
