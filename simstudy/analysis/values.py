@@ -41,8 +41,7 @@ def own_columns(replicates: CellReplicates, method: int, metric: Metric, estiman
         replicates.values(method, quantity, estimand)
         for quantity in (metric.quantity, *metric.companions)
     ]
-    if metric.equals is not None:
-        columns[0] = np.where(np.isnan(columns[0]), np.nan, columns[0] == metric.equals)
+    columns[0] = metric.of(columns[0])
     return [_DERIVED[metric.derive](*columns)] if metric.derive else columns
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from simstudy.study.code import Code, key_of
 
 SECONDS = "seconds"  # the key under which the time of each fit is always recorded
@@ -62,3 +64,9 @@ class Metric:
         null = self.under_null.quantity if self.under_null else None
         found = (self.quantity, *self.companions, null, *self.extras, self.returned)
         return [quantity for quantity in found if quantity]
+
+    def of(self, recorded: Any) -> Any:
+        """This metric's values, from those of its quantity."""
+        if self.equals is None:
+            return recorded
+        return np.where(np.isnan(recorded), np.nan, recorded == self.equals)
