@@ -5,11 +5,14 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 from simstudy.errors import InputError, SimstudyError
 from simstudy.files.atomic import write_file
 from simstudy.store.compaction import FULL_BYTES, worth_compacting
+from simstudy.store.format1_files import Format1Files
+from simstudy.store.format1_keys import PLACE_PREFIX
 from simstudy.store.packing import Entry
 from simstudy.store.records import NUMBERS, Content, Record, Wanted
 from simstudy.store.shelf import Changed, Shelf
@@ -27,6 +30,7 @@ class Store:
         self.root, self._say = root, say
         self._format = self._read_marker()
         self.shelf = Shelf(root / "packs", say)
+        self.format1 = Format1Files(root, self.shelf, say)
         self._buffer: dict[str, list[Entry]] = {}
         self._buffered = 0
         self._own: set[str] = set()  # the packs that this object wrote
@@ -60,12 +64,28 @@ class Store:
 
     def upgrade(self) -> None:
         """Move the files of format 1 into packs, if the store can be written."""
+        with self._turn, suppress(SimstudyError):
+            if self.format1.folders():
+                self.mark()
+                self.format1.move()
+                self.compact()
+
+    @cached_property
+    def holds_format1(self) -> bool:
+        """In files of their own, or in packs."""
+        with self._turn:
+            if self.format1.folders():
+                return True
+            self.shelf.look()
+            packs = self.shelf.packs.values()
+            return any(place.startswith(PLACE_PREFIX) for pack in packs for place in pack.places)
 
     def records(self, place: str) -> list[Record]:
         """Newest first. They may overlap."""
         with self._turn:
             self.shelf.glance()
-            found = self.shelf.records(place)
+            found = list(self.format1.records(place)) if place.startswith(PLACE_PREFIX) else []
+            found += self.shelf.records(place)
             found += [record for record, _ in self._buffer.get(place, ())]
         if len(found) < 2:
             return found
@@ -94,6 +114,8 @@ class Store:
             for buffered, content in self._buffer.get(record.place, ()):
                 if buffered is record:
                     return content
+        elif isinstance(record.home, Path):
+            return self.format1.read(record)
         elif (pack := record.home[0]).name in self.shelf.packs and pack.holds(record):
             return self.shelf.ask(pack, pack.read, record, wanted)
         raise Changed

@@ -1,20 +1,82 @@
 """Which fits of a format 1 store a study can use."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from simstudy.store import format1_keys as keys
 from simstudy.store.archive import Store
 from simstudy.store.records import Record
-from simstudy.study.design import Cell
+from simstudy.study.code import BuiltIn, Code
+from simstudy.study.design import Cell, canonical
 from simstudy.study.experiment import Simulation
 from simstudy.study.method import Method
+from simstudy.study.metric import Quantity
 
 
 @dataclass(frozen=True)
 class Inherited:
     record: Record
     columns: dict[str, str]  # the array of each of the study's quantities that it holds, by key
-    vouched: bool  # all of its code is built in and gives what it gave then
+    vouched: bool  # all of its code is built in, and gives what it gave then
 
 
 def inherited(store: Store, study: Simulation, cell: Cell, method: Method) -> list[Inherited]:
-    return []
+    """Newest first. Built-in code is matched by its old key, and a user's only by name."""
+    if not store.holds_format1 or method.needs:
+        return []
+    records = _of_method(_of_cell(store, study, cell), method)
+    return [found for record in records if (found := _with_columns(record, study, method)).columns]
+
+
+def _of_cell(store: Store, study: Simulation, cell: Cell) -> list[Record]:
+    design, values = study.design, canonical(cell.values)
+    if not isinstance(design.code, BuiltIn):
+        return store.records(keys.place_of(study.seed, design.name, values))
+    if not (entry := keys.entry_of("designs", design.code, {})):
+        return []
+    # A parameter added since is in the address, unless it is at its default.
+    values = {name: values.get(name) for name in (*entry["required"], *entry["defaults"])}
+    key = keys.cell_key(entry, cell.address, values)
+    records = store.records(keys.place_of(study.seed, design.name, values))
+    return [record for record in records if record.series.startswith(key)]
+
+
+def _of_method(records: list[Record], method: Method) -> list[Record]:
+    if records and isinstance(method.code, BuiltIn):
+        key = keys.code_key("methods", method.code, method.options)
+        return [record for record in records if record.about["code"] == key]
+    return [
+        record
+        for record in records
+        if record.about["method"] == method.name and _alike(method.options, record.about["options"])
+    ]
+
+
+def _alike(options: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
+    """An object was stored as its repr, which tells too little. It is left to the spot check."""
+    return options.keys() == stored.keys() and all(
+        isinstance(value, Code) or _json(value) == _json(stored[name])
+        for name, value in options.items()
+    )
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, default=repr)
+
+
+def _with_columns(record: Record, study: Simulation, method: Method) -> Inherited:
+    columns, codes = {}, [study.design.code, method.code]
+    for quantity in study.quantities:
+        if column := _column(quantity, record.about["quantities"]):
+            columns[quantity.key] = column
+            codes.append(quantity.code)
+    return Inherited(record, columns, all(code.built_in for code in codes))
+
+
+def _column(quantity: Quantity, stored: Mapping[str, str]) -> str | None:
+    if isinstance(quantity.code, BuiltIn):
+        key = keys.code_key("metrics", quantity.code, quantity.options)
+        return key if key in stored else None
+    return next((key for key, name in stored.items() if name == quantity.name), None)

@@ -65,7 +65,7 @@ class Shelf:
         except (FileNotFoundError, NotADirectoryError):
             return set()
         except OSError as error:
-            raise _unreadable(self.folder, error) from error
+            raise unreadable(self.folder, error) from error
 
     def _open(self, path: Path) -> None:
         try:
@@ -76,7 +76,7 @@ class Shelf:
                 self._salvage(pack)
         except OSError as error:
             if error.errno not in _GONE:
-                raise _unreadable(path, error) from error
+                raise unreadable(path, error) from error
         else:
             self.packs[pack.name] = pack
             self.newest = max(self.newest, pack.newest)
@@ -97,7 +97,7 @@ class Shelf:
                 self._salvage(pack)
         except OSError as error:
             if error.errno not in _GONE:
-                raise _unreadable(pack.path, error) from error
+                raise unreadable(pack.path, error) from error
             self.packs.pop(pack.name, None)
             self.look()
         raise Changed
@@ -134,5 +134,5 @@ class Shelf:
             self.ask(pack, pack.path.stat)
 
 
-def _unreadable(path: Path, error: OSError) -> SimstudyError:
+def unreadable(path: Path, error: OSError) -> SimstudyError:
     return SimstudyError(f"cannot read {path}: {error.strerror}")
