@@ -3,7 +3,7 @@
 #
 # Each entry goes by the name of today's function or class, so one that is renamed is renamed here.
 # Its stored fits count while its revision is in `revisions` (by default 1 alone), and its options
-# match none of `corrected`.
+# match none of `corrected`. In a cell that matches one of `doubted`, they need a spot check.
 harness: ["e10808d43975dc400731053386849f86", "8470cc1b20e922f65047af2c20d1afe1"]
 
 designs:
@@ -27,7 +27,6 @@ designs:
     defaults: {k: 10, kappa: 5, delta: 1, rho_y: 0.2, rho_x: 0.2, n: 30, p: 6, fixed_x: false}
 
 methods:
-  CSR: {hash: "0caf9b39aac3bddf6bd02b852cc3e824"}
   gpcr: {hash: "010de49b03dba059e2dc0a2cc4b3b1d5"}
   gpcr_h: {hash: "4ab4036ac91743c5fc03bf1ed13ab2b9"}
   KernelPCR: {hash: "59ac1125618c1c8d1f59ffc7e754c32b"}
@@ -39,11 +38,16 @@ methods:
       - {rule: [published, null], repetitions: [cp, mcp]}
   mpcr: {hash: "15288e3acbf5d77e5fc73624ea641f06"}
   mpcr_fixed: {hash: "04b050c22fe05ced403a2f57d7884247"}
-  OLS: {hash: "e7c74db686159b55f393c5d5b8c8797d"}
   pcr: {hash: "27f3db41485a18c3174e63a0bc987ab8"}
-  PLS: {hash: "dc236eb8d92c951d110206b94ee8f6b4"}
-  Ridge: {hash: "c9b5576c08c1075c81e79eb05a3dc575"}
-  SupervisedPCR: {hash: "76edaf72dd293a2416314eaef1f3b2a6"}
+  # Revision 2 of these differs only where the sizes of the columns are a million times apart.
+  OLS: &scale_free
+    hash: "e7c74db686159b55f393c5d5b8c8797d"
+    revisions: [1, 2]
+    doubted: [{standardize: [false]}]
+  Ridge: {<<: *scale_free, hash: "c9b5576c08c1075c81e79eb05a3dc575"}
+  PLS: {<<: *scale_free, hash: "dc236eb8d92c951d110206b94ee8f6b4"}
+  CSR: {<<: *scale_free, hash: "0caf9b39aac3bddf6bd02b852cc3e824"}
+  SupervisedPCR: {<<: *scale_free, hash: "76edaf72dd293a2416314eaef1f3b2a6"}
 
 metrics:
   pmse: {hash: "40b4494708cf43c9aa2bbe473693f62d"}

@@ -1,4 +1,5 @@
 use: simstudy.library.fujiwara2012.methods:gpcr
+estimator: simstudy.estimators:GPCR
 label: GPCR
 summary: Components of two groups, searched together
 options: {fit_intercept: false}

@@ -1,4 +1,5 @@
 use: simstudy.library.fujiwara2012.methods:gpcr_h
+estimator: simstudy.estimators:GPCRh
 label: GPCR-h (optional)
 summary: GPCR-h that adds a second group only if it lowers PRESS
 options: {fit_intercept: false, optional: true}

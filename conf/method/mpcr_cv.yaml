@@ -1,4 +1,5 @@
 use: simstudy.library.fujiwara2012.methods:mpcr
+estimator: simstudy.estimators:MPCR
 label: MPCR (CV)
 summary: MPCR chosen by ordinary cross-validation
 options: {fit_intercept: false, selection: cv}

@@ -67,12 +67,17 @@ def _json(value: Any) -> str:
 
 
 def _with_columns(record: Record, study: Simulation, method: Method) -> Inherited:
-    columns, codes = {}, [study.design.code, method.code]
+    vouched = (
+        study.design.code.built_in
+        and isinstance(method.code, BuiltIn)
+        and not keys.is_doubted(method.code, method.options, record.cell)
+    )
+    columns = {}
     for quantity in study.quantities:
         if column := _column(quantity, record.about["quantities"]):
             columns[quantity.key] = column
-            codes.append(quantity.code)
-    return Inherited(record, columns, all(code.built_in for code in codes))
+            vouched = vouched and quantity.code.built_in
+    return Inherited(record, columns, vouched)
 
 
 def _column(quantity: Quantity, stored: Mapping[str, str]) -> str | None:

@@ -1,7 +1,7 @@
 """The keys that format 1 gave to built-in code, from the hashes in conf/format1.yaml."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -33,10 +33,15 @@ def entry_of(kind: str, code: BuiltIn, options: Mapping[str, Any]) -> dict[str, 
     entry: dict[str, Any] | None = frozen()[kind].get(code.reference.partition(":")[2])
     if entry is None or code.revision not in entry.get("revisions", [1]):
         return None
-    for corrected in entry.get("corrected", ()):
-        if all(options.get(name) in values for name, values in corrected.items()):
-            return None
-    return entry
+    return None if _matches(options, entry.get("corrected", ())) else entry
+
+
+def is_doubted(method: BuiltIn, options: Mapping[str, Any], cell: Mapping[str, Any]) -> bool:
+    return _matches(cell, (entry_of("methods", method, options) or {}).get("doubted", ()))
+
+
+def _matches(values: Mapping[str, Any], patterns: Iterable[Mapping[str, list[Any]]]) -> bool:
+    return any(all(values.get(name) in each[name] for name in each) for each in patterns)
 
 
 def cell_key(design: Mapping[str, Any], address: Address, cell: Mapping[str, Any]) -> str:
