@@ -1,5 +1,7 @@
 # use: what is recorded for each fit. statistic: how it is summarised (the mean by default).
-# best: low (the default), high, none, or a value to be near. designs: the built-in ones it suits.
+# companions: what else is recorded, for that statistic or for `derive` to make the values from.
+# best: low (the default), high, none, a value to be near, or level: that of the option so named.
+# designs: the built-in ones it suits. revision: raised when what `use` records is corrected.
 pmse:
   use: simstudy.library.regression.prediction:pmse
   label: PMSE
@@ -17,7 +19,7 @@ pc1: &selection
   label: PC-1
   summary: Per cent of the true predictors that are selected
   derive: if_ever
-  companion: simstudy.library.regression.selection:selects
+  companions: [{use: 'simstudy.library.regression.selection:selects'}]
   best: high
   digits: 2
 pc2:
@@ -58,7 +60,7 @@ cv_optimism:
 mcv_mse: &squared_gap
   <<: *risk_estimate
   statistic: squared_gap
-  companion: simstudy.library.regression.prediction:pmse
+  companions: [{use: 'simstudy.library.regression.prediction:pmse'}]
   label: E[(R-R1)^2]
   symbol: E[(R-R_1)^2]
   summary: Mean squared error of R1 about the mean test error
@@ -100,32 +102,89 @@ bias: &performance
   summary: Mean of estimate minus truth
   best: 0
   designs: []
-empirical_se:
+  extras:  # columns of the table of replicates, which its plots are drawn from
+    estimate: &estimate
+      use: simstudy.library.performance.measures:output
+      options: {name: estimate}
+    se: {use: 'simstudy.library.performance.measures:standard_error'}
+    truth: &truth {use: 'simstudy.library.performance.measures:truth'}
+    ci_low: &limit {use: 'simstudy.library.performance.measures:limit', options: {upper: false}}
+    ci_high: {<<: *limit, options: {upper: true}}
+    p_value: {use: 'simstudy.library.performance.measures:p_value'}
+relative_bias:
   <<: *performance
-  use: simstudy.library.performance.measures:output
-  options: {name: estimate}
+  use: simstudy.library.performance.measures:relative_error
+  options: {}
+  label: Relative bias
+  summary: Mean of (estimate - truth) / truth
+empirical_se: &spread
+  <<: [*estimate, *performance]
   statistic: empirical_se
   label: Empirical SE
   summary: Standard deviation of the estimate
   best: low
+relative_precision:
+  <<: *spread
+  statistic: relative_precision
+  label: Precision gain (%)
+  summary: Per cent more precise than the method relative_to, by default the first
+  best: high
 mse:
   <<: *performance
   options: {power: 2}
   label: MSE
   summary: Mean squared error of the estimate
   best: low
-coverage:
+rmse:
+  <<: *performance
+  statistic: rms
+  label: RMSE
+  summary: Root mean squared error of the estimate
+  best: low
+model_se: &model_se
+  <<: *performance
+  use: simstudy.library.performance.measures:standard_error
+  options: {}
+  statistic: model_se
+  label: Model SE
+  summary: Root mean square of the se that the method reports
+  best: none
+model_se_error:
+  <<: *model_se
+  statistic: model_se_error
+  companions: [*estimate]
+  label: Error in model SE (%)
+  summary: Per cent by which the model SE exceeds the empirical SE
+  best: 0
+coverage: &coverage
   <<: *performance
   use: simstudy.library.performance.measures:covers
+  revision: 2
   options: {}
   statistic: proportion
   label: Coverage
   summary: How often ci_low <= truth <= ci_high; best is nearest to 0.95
-  best: 0.95
+  best: level
+bias_eliminated_coverage:
+  <<: *coverage
+  use: simstudy.library.performance.measures:limit
+  revision: 1
+  options: {upper: false, far: true}
+  companions: [{<<: *limit, options: {upper: true, far: true}}, *estimate, *truth]
+  derive: covers_own_mean
+  label: Bias-eliminated coverage
+  summary: How often the interval holds the mean of the estimates
 rejection_rate:
   use: simstudy.library.performance.measures:rejects
+  revision: 2
   options: {level: 0.05}
   statistic: proportion
+  null_flag: {use: 'simstudy.library.performance.measures:is_null'}
   label: Rejection rate
-  summary: How often p_value <= 0.05
+  summary: How often p_value <= 0.05; a size, best near 0.05, where the draw is null
   best: high
+seconds:
+  use: time:perf_counter
+  timed: true
+  label: Seconds
+  summary: The time of a fit

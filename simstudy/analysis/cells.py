@@ -37,8 +37,8 @@ class CellAnalysis:
         self.samples: dict[Subject, Sample] = {}
         self._contests: dict[tuple[Metric, str], Contest] = {}
         for metric in study.metrics:
-            best = best_in(replicates, metric)
             for estimand in replicates.estimands(metric.quantity):
+                best = best_in(replicates, metric, estimand)
                 subjects = [Subject(metric, method.name, estimand) for method in study.methods]
                 self.samples |= {each: sample(study, replicates, each) for each in subjects}
                 field = {each.method: self.samples[each] for each in subjects}

@@ -15,7 +15,7 @@ import numpy as np
 from simstudy.core.arrays import Floats
 from simstudy.errors import InputError, describe
 from simstudy.study.code import Code
-from simstudy.study.metric import Metric
+from simstudy.study.metric import PLAIN_STATISTICS, Metric
 
 Columns = Sequence[Floats]
 Count = Floats | int
@@ -161,12 +161,9 @@ STATISTICS: dict[str, Statistic] = {
 }
 
 
-PLAIN = ("mean", "median", "sd", "rms", "quantile")  # those that suit any metric
-
-
 def plain_name(metric: Metric) -> str:
     """Empty for a measure that has a name of its own, such as the empirical standard error."""
-    if metric.function or (metric.statistic in PLAIN and not metric.own_statistic):
+    if metric.function or (metric.statistic in PLAIN_STATISTICS and not metric.own_statistic):
         return metric.statistic
     return "mean" if isinstance(statistic_of(metric), Mean) else ""
 

@@ -71,11 +71,11 @@ def columns_of(
     return [np.where(missing, np.nan, column) for column in columns]
 
 
-def best_in(replicates: CellReplicates, metric: Metric) -> str | float:
+def best_in(replicates: CellReplicates, metric: Metric, estimand: str) -> str | float:
     """What the metric aims for in this cell."""
     if null := metric.under_null:
         methods = range(len(replicates.scores))
-        said = np.concatenate([replicates.values(method, null.quantity) for method in methods])
+        said = np.concatenate([replicates.values(m, null.quantity, estimand) for m in methods])
         if (said == 1).any() and not (said == 0).any():
             return null.level
     return metric.best

@@ -1,19 +1,25 @@
 """A study's metrics, and the quantities that its replicates record."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import inspect
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from simstudy.config import limits
 from simstudy.config.entries import Resolver, keywords, name_of
+from simstudy.config.outputs import returned_metric
 from simstudy.config.schema import Entry
+from simstudy.config.statistics import with_reference, with_statistic
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
 from simstudy.study.code import BuiltIn
 from simstudy.study.design import Design
-from simstudy.study.metric import Metric, Quantity
+from simstudy.study.method import Method
+from simstudy.study.metric import Metric, NullTarget, Quantity
 
 _MOST_DIGITS = 15
+Conf = Mapping[str, Any]  # as in conf/metrics.yaml; empty for a user's function
 
 
 @dataclass
@@ -21,10 +27,18 @@ class MetricEntry(Entry):
     options: dict[str, Any] = field(default_factory=dict)
     best: Literal["low", "high", "none"] | float | None = None
     digits: int | None = None
+    statistic: Any = None  # a name, file.py:function, or the function itself
+    q: float | None = None
+    relative_to: str | None = None
+    scale: float = 1.0
 
 
 def load_metrics(
-    chosen: Sequence[MetricEntry], own: Sequence[MetricEntry], design: Design, resolver: Resolver
+    chosen: Sequence[MetricEntry],
+    own: Sequence[MetricEntry],
+    design: Design,
+    resolver: Resolver,
+    methods: Sequence[Method] = (),
 ) -> list[Metric]:
     """`own` are the experiment's metrics, which may be chosen by name."""
     limits.within(len(chosen), limits.METRICS, "metrics")
@@ -33,52 +47,102 @@ def load_metrics(
     for entry in chosen:
         if isinstance(entry.use, str) and entry == MetricEntry(entry.use):
             entry = by_name.get(entry.use, entry)
-        metric = _metric(entry, design, resolver)
+        metric = _metric(entry, design, resolver, methods)
         if metric.name in design.parameters or metric.name in ("method", "replicate", "error"):
             raise InputError(f"the metric {metric.name!r} needs a name that is no other column's")
-        if metrics.setdefault(metric.name, metric).quantity.key != metric.quantity.key:
-            raise InputError(f"two different metrics are called {metric.name!r}; rename one")
+        if _meaning(metrics.setdefault(metric.name, metric)) != _meaning(metric):
+            raise InputError(
+                f"two different metrics are called {metric.name!r}; give one another `name`"
+            )
     if not metrics:
         raise InputError("the study has no metric; name some with metrics=")
     return list(metrics.values())
 
 
-def _metric(entry: MetricEntry, design: Design, resolver: Resolver) -> Metric:
-    code, conf = resolver.resolve(entry, "metric", catalog.metrics())
+def _meaning(metric: Metric) -> tuple[Any, ...]:
+    summary = metric.statistic, metric.q, metric.relative_to, metric.scale
+    return metric.quantity.key, metric.function and metric.function.fingerprint, *summary
+
+
+def _metric(
+    entry: MetricEntry, design: Design, resolver: Resolver, methods: Sequence[Method]
+) -> Metric:
+    name, known = name_of(entry), catalog.metrics()
+    if isinstance(entry.use, str) and entry.use not in known and not {*".:"} & {*entry.use}:
+        known = {entry.use: returned_metric(entry.use, methods)}
+    code, conf = resolver.resolve(entry, "metric", known)
+    _check(entry, conf, design)
+    if entry.options and (accepted := keywords(code.load())) is not None:
+        for key in entry.options.keys() - list(accepted)[2:]:
+            raise unknown(f"option of {name}:", key, list(accepted)[2:])
+    options = conf.get("options", {}) | entry.options
+    quantity = Quantity(name, code, options, timed=conf.get("timed", False))
+    metric = Metric(
+        name=name,
+        label=entry.label or entry.name or conf.get("label", name),
+        quantity=quantity,
+        statistic=conf.get("statistic", "mean"),
+        own_statistic="statistic" in conf,
+        companions=tuple(_quantity(each, entry) for each in conf.get("companions", [])),
+        derive=conf.get("derive", ""),
+        equals=conf.get("equals"),
+        scale=entry.scale,
+        best=_best(conf, quantity, entry.scale),
+        symbol="" if entry.label or entry.name else conf.get("symbol", ""),
+        digits=conf.get("digits") if entry.digits is None else entry.digits,
+        extras=tuple(_incidental(each, entry, n) for n, each in conf.get("extras", {}).items()),
+        returned=_incidental(conf["returned"], entry) if "returned" in conf else None,
+    )
+    if "null_flag" in conf:
+        null = NullTarget(_incidental(conf["null_flag"], entry), options["level"] * entry.scale)
+        metric = replace(metric, under_null=null)
+    metric = with_statistic(metric, entry.statistic, entry.q, resolver)
+    metric = with_reference(metric, entry.relative_to, [method.name for method in methods])
+    return metric if entry.best is None else replace(metric, best=entry.best, under_null=None)
+
+
+def _check(entry: MetricEntry, conf: Conf, design: Design) -> None:
     name = name_of(entry)
-    if conf and design.code.built_in and design.name not in conf.get("designs", [design.name]):
+    if design.code.built_in and design.name not in conf.get("designs", [design.name]):
         raise InputError(
             f"the metric {name} does not apply to the design {design.name}, only to "
             f"{', '.join(conf['designs']) or 'designs of your own'}"
         )
     if entry.digits is not None and not 0 <= entry.digits <= _MOST_DIGITS:
         raise InputError(f"the digits of {name} must be from 0 to {_MOST_DIGITS}")
-    if entry.options and (accepted := keywords(code.load())) is not None:
-        for key in entry.options.keys() - list(accepted)[2:]:
-            raise unknown(f"option of {name}:", key, list(accepted)[2:])
-    return Metric(
-        name=name,
-        label=entry.label or entry.name or conf.get("label", name),
-        quantity=Quantity(name, code, conf.get("options", {}) | entry.options),
-        statistic=conf.get("statistic", "mean"),
-        companions=tuple(filter(None, [_companion(conf)])),
-        derive=conf.get("derive", ""),
-        equals=conf.get("equals"),
-        best=conf.get("best", "low") if entry.best is None else entry.best,
-        symbol="" if entry.label or entry.name else conf.get("symbol", ""),
-        digits=conf.get("digits") if entry.digits is None else entry.digits,
-    )
+    if not 0 < entry.scale < math.inf:
+        raise InputError(f"the scale of {name} must be a number above 0, such as 100")
+    if conf.get("timed") and entry.options:
+        raise InputError(f"the metric {name} has no options")
+    level = entry.options.get("level", 0.5)
+    if conf and not (isinstance(level, int | float) and 0 < level < 1):
+        raise InputError(f"the level of {name} must lie between 0 and 1, not {level!r}")
 
 
-def _companion(conf: dict[str, Any]) -> Quantity | None:
-    if reference := conf.get("companion"):
-        return Quantity(reference.partition(":")[2], BuiltIn(reference))
-    return None
+def _best(conf: Conf, quantity: Quantity, scale: float) -> str | float:
+    best: str | float = conf.get("best", "low")
+    if best == "level":
+        default = inspect.signature(quantity.code.load()).parameters["level"].default
+        best = quantity.options.get("level", default)
+    return best if isinstance(best, str) or scale == 1 else best * scale
+
+
+def _quantity(conf: Conf, entry: MetricEntry, name: str = "") -> Quantity:
+    """It shares those options of its metric that it takes, such as the level of an interval."""
+    code, options = BuiltIn(conf["use"], conf.get("revision", 1)), conf.get("options", {})
+    accepted = (entry.options and keywords(code.load())) or {}
+    shared = {key: value for key, value in entry.options.items() if key in accepted}
+    return Quantity(name or conf["use"].partition(":")[2], code, shared | options)
+
+
+def _incidental(conf: Conf, entry: MetricEntry, name: str = "") -> Quantity:
+    return replace(_quantity(conf, entry, name), incidental=True)
 
 
 def recorded(metrics: Sequence[Metric]) -> list[Quantity]:
+    """Each once. One that a figure is made from is not incidental, whoever else asks for it."""
     quantities: dict[str, Quantity] = {}
-    for metric in metrics:
-        for quantity in metric.quantities:
-            quantities.setdefault(quantity.key, quantity)
+    every = (quantity for metric in metrics for quantity in metric.quantities)
+    for quantity in sorted(every, key=lambda each: each.incidental):
+        quantities.setdefault(quantity.key, quantity)
     return list(quantities.values())

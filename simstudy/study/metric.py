@@ -9,6 +9,7 @@ import numpy as np
 from simstudy.study.code import Code, key_of
 
 SECONDS = "seconds"  # the key under which the time of each fit is always recorded
+PLAIN_STATISTICS = ("mean", "median", "sd", "rms", "quantile")  # those that suit any metric
 
 
 @dataclass(frozen=True)
