@@ -2,7 +2,7 @@
 # companions: what else is recorded, for that statistic or for `derive` to make the values from.
 # best: low (the default), high, none, a value to be near, or level: that of the option so named.
 # designs: the built-in ones it suits. revision: raised when what `use` records is corrected.
-pmse:
+pmse: &pmse
   use: simstudy.library.regression.prediction:pmse
   label: PMSE
   summary: Squared error at one test point, as the papers print it
@@ -17,6 +17,7 @@ risk:
 pc1: &selection
   use: simstudy.library.regression.selection:recall
   label: PC-1
+  percent: true
   summary: Per cent of the true predictors that are selected
   derive: if_ever
   companions: [{use: 'simstudy.library.regression.selection:selects'}]
@@ -60,7 +61,7 @@ cv_optimism:
 mcv_mse: &squared_gap
   <<: *risk_estimate
   statistic: squared_gap
-  companions: [{use: 'simstudy.library.regression.prediction:pmse'}]
+  companions: [*pmse]
   label: E[(R-R1)^2]
   symbol: E[(R-R_1)^2]
   summary: Mean squared error of R1 about the mean test error
@@ -74,6 +75,7 @@ cv_mse:
 relative_pmse:
   use: simstudy.library.nagai2012.metrics:relative_pmse
   label: Relative PMSE
+  percent: true
   summary: PMSE of several responses, in per cent of that of least squares
   digits: 2
   designs: [multivariate]
@@ -127,6 +129,7 @@ relative_precision:
   <<: *spread
   statistic: relative_precision
   label: Precision gain (%)
+  percent: true
   summary: Per cent more precise than the method relative_to, by default the first
   best: high
 mse:
@@ -154,6 +157,7 @@ model_se_error:
   statistic: model_se_error
   companions: [*estimate]
   label: Error in model SE (%)
+  percent: true
   summary: Per cent by which the model SE exceeds the empirical SE
   best: 0
 coverage: &coverage

@@ -7,19 +7,14 @@ from typing import Any
 from simstudy.analysis.contest import Contest
 from simstudy.analysis.paired import holm
 from simstudy.analysis.samples import Sample, Subject, sample
-from simstudy.analysis.values import best_in, own_columns
+from simstudy.analysis.values import best_in
 from simstudy.analysis.verdicts import Judge, More
-from simstudy.core.arrays import Floats
 from simstudy.study.experiment import Simulation
 from simstudy.study.metric import Metric
 from simstudy.study.replicates import CellReplicates, Scores
 
 Row = tuple[Any, ...]  # the estimand, and then findings.COLUMNS and TARGET_COLUMNS
 _JUDGED = 6  # the parts of a judgement that stand together; the rest come last in a row
-
-
-def metric_values(replicates: CellReplicates, method: int, metric: Metric) -> Floats:
-    return own_columns(replicates, method, metric, "")[0]
 
 
 def metric_errors(scores: Scores, metric: Metric) -> dict[int, str]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from simstudy.analysis.findings import LEVEL
 from simstudy.analysis.paired import PairedTest, distance_test, holm, paired_test
 from simstudy.analysis.samples import Difference, Sample
+from simstudy.analysis.values import shortfall
 
 
 class Contest:
@@ -17,10 +18,8 @@ class Contest:
         self._tests: dict[tuple[str, str], PairedTest] = {}
 
     def _shortfall(self, value: float) -> float:
-        """Lower is better."""
-        if isinstance(self._best, str):
-            return {"low": value, "high": -value}.get(self._best, math.nan)
-        return float(f"{abs(value - self._best):.13g}")  # 0.94 and 0.96 are equally far from 0.95
+        # Rounded, so that 0.94 and 0.96 are equally far from 0.95.
+        return float(f"{shortfall(self._best, value):.12g}")
 
     def pair(self, a: str, b: str) -> Difference:
         if (a, b) not in self._pairs:

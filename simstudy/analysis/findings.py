@@ -144,6 +144,7 @@ class Study(TypedDict):
     methods: list[MethodRecord]
     metrics: list[MetricRecord]
     estimands: NotRequired[list[str]]
+    unmatched: NotRequired[int]  # published rows that should have matched a cell, and did not
     layout: Layout
     failures: list[Incident]
     warnings: list[Incident]
@@ -183,3 +184,7 @@ class Findings:
 
     def differing(self) -> int:
         return sum(judged - agreeing for agreeing, judged in self.verdicts().values())
+
+    def holds(self) -> bool:
+        """What strict=true asks."""
+        return not self.differing() and not self.study.get("unmatched")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -79,6 +80,13 @@ def best_in(replicates: CellReplicates, metric: Metric, estimand: str) -> str | 
         if (said == 1).any() and not (said == 0).any():
             return null.level
     return metric.best
+
+
+def shortfall(best: str | float, figures: Any) -> Any:
+    """Lower is better. It is NaN if nothing is best."""
+    if isinstance(best, str):
+        return figures * {"low": 1.0, "high": -1.0}.get(best, np.nan)
+    return abs(figures - best)
 
 
 def extra_columns(study: Simulation) -> dict[str, Quantity]:

@@ -31,6 +31,7 @@ class MetricEntry(Entry):
     q: float | None = None
     relative_to: str | None = None
     scale: float = 1.0
+    percent: bool = False
 
 
 def load_metrics(
@@ -87,6 +88,7 @@ def _metric(
         derive=conf.get("derive", ""),
         equals=conf.get("equals"),
         scale=entry.scale,
+        percent=entry.percent or entry.scale == 100 or conf.get("percent", False),
         best=_best(conf, quantity, entry.scale),
         symbol="" if entry.label or entry.name else conf.get("symbol", ""),
         digits=conf.get("digits") if entry.digits is None else entry.digits,

@@ -75,4 +75,4 @@ def with_reference(metric: Metric, reference: str | None, methods: Sequence[str]
             f"meaning for {metric.name}; use it with mse or a metric of your own"
         )
     best = metric.best if isinstance(metric.best, str) or metric.best == 0 else "none"
-    return replace(metric, relative_to=reference, best=best)
+    return replace(metric, relative_to=reference, best=best, percent=metric.scale == 100)

@@ -53,6 +53,7 @@ class Metric:
     equals: float | None = None  # record whether the quantity has this value, in its place
     relative_to: str = ""  # the reference method
     scale: float = 1.0  # multiplies the figure
+    percent: bool = False  # the figure is in per cent
     best: str | float = "low"  # a target is on that scale
     under_null: NullTarget | None = None
     symbol: str = ""

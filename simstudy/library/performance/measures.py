@@ -4,6 +4,10 @@ The design gives `truth`. A method returns any of `estimate`, `se`, `df`, `ci_lo
 `p_value`. Each may be a number, or one for each estimand.
 """
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
 import numpy as np
 
 from simstudy.batches import Draws, Fits, raw
@@ -14,41 +18,52 @@ from simstudy.study.estimands import MOST, Named
 _FAR = 1e300
 
 
+def _recorded(function: Callable[..., Named]) -> Callable[..., Named | Floats]:
+    """A quantity that has no estimands is a plain array."""
+
+    @wraps(function)
+    def quantity(fits: Fits, draws: Draws, **options: Any) -> Named | Floats:
+        found = function(fits, draws, **options)
+        return found[""] if list(found) == [""] else found
+
+    return raw(quantity)
+
+
 def _whether(holds: Floats, *parts: Floats) -> Floats:
     """A replicate that lacks a part is no result, and so no miss."""
     return np.where(np.isnan(parts).any(axis=0), np.nan, holds)
 
 
-@raw
+@_recorded
 def output(fits: Fits, draws: Draws, name: str) -> Named:
     return Reading(fits, draws).output(name)
 
 
-@raw
+@_recorded
 def names_returned(fits: Fits, draws: Draws) -> Named:
     return {name: np.ones(len(draws)) for name in list(fits.outputs)[:MOST]}
 
 
-@raw
+@_recorded
 def standard_error(fits: Fits, draws: Draws) -> Named:
     return Reading(fits, draws).standard_errors()
 
 
-@raw
+@_recorded
 def truth(fits: Fits, draws: Draws) -> Named:
     read = Reading(fits, draws)
     like = read.output("ci_low" if read.has("ci_low") else "estimate")
     return read.fact("truth", like) if draws.has("truth") else {"": np.full(len(draws), np.nan)}
 
 
-@raw
+@_recorded
 def error(fits: Fits, draws: Draws, power: int) -> Named:
     read = Reading(fits, draws)
     estimate = read.output("estimate")
     return {n: (estimate[n] - true) ** power for n, true in read.fact("truth", estimate).items()}
 
 
-@raw
+@_recorded
 def relative_error(fits: Fits, draws: Draws) -> Named:
     """It has no value where the truth is 0."""
     read = Reading(fits, draws)
@@ -59,7 +74,7 @@ def relative_error(fits: Fits, draws: Draws) -> Named:
     }
 
 
-@raw
+@_recorded
 def limit(fits: Fits, draws: Draws, upper: bool, level: float = 0.95, far: bool = False) -> Named:
     """An end of the interval. One that is infinite is missing, or else very `far`."""
     ends = Reading(fits, draws).interval(level)[upper]
@@ -69,7 +84,7 @@ def limit(fits: Fits, draws: Draws, upper: bool, level: float = 0.95, far: bool 
     }
 
 
-@raw
+@_recorded
 def covers(fits: Fits, draws: Draws, level: float = 0.95) -> Named:
     read = Reading(fits, draws)
     low, high = read.interval(level)
@@ -79,18 +94,18 @@ def covers(fits: Fits, draws: Draws, level: float = 0.95) -> Named:
     }
 
 
-@raw
+@_recorded
 def p_value(fits: Fits, draws: Draws, against: float = 0.0) -> Named:
     return Reading(fits, draws).p_values(against)
 
 
-@raw
+@_recorded
 def rejects(fits: Fits, draws: Draws, level: float, against: float = 0.0) -> Named:
     read = Reading(fits, draws)
     p_values = read.p_values(against)
     if draws.has("null") and not read.has("p_value"):
         said = np.any(list(read.fact("null", p_values).values()), axis=0)
-        if (said & ~np.any(list(is_null(fits, draws, against).values()), axis=0)).any():
+        if (said & ~np.any(list(_null(read, draws, against).values()), axis=0)).any():
             raise ValueError(
                 f"the draw is null, but its truth is not the {against:g} that estimate and se are "
                 "tested against; return a p_value, or give the metric the option `against`"
@@ -98,10 +113,13 @@ def rejects(fits: Fits, draws: Draws, level: float, against: float = 0.0) -> Nam
     return {name: _whether(p <= level, p) for name, p in p_values.items()}
 
 
-@raw
+@_recorded
 def is_null(fits: Fits, draws: Draws, against: float = 0.0) -> Named:
+    return _null(Reading(fits, draws), draws, against)
+
+
+def _null(read: Reading, draws: Draws, against: float) -> Named:
     """A test that is made from the estimate is null only for the estimands that are `against`."""
-    read = Reading(fits, draws)
     if not draws.has("null"):
         return {"": np.zeros(len(draws))}
     p_values = read.p_values(against)
