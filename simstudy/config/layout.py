@@ -18,6 +18,8 @@ class LayoutKeys:
     errors: bool = False
     averaged: bool = False
     intervals: bool = True
+    rows: list[str] | str = field(default_factory=list)
+    columns: list[str] | str = field(default_factory=list)
 
 
 def load_layout(
@@ -37,10 +39,42 @@ def load_layout(
             raise unknown("metric in the layout:", name, own_metrics)
     if layout.averaged and not average_over:
         raise InputError("layout.averaged needs average_over to name some parameters")
+    sides = {"rows": _as_list(layout.rows), "columns": _as_list(layout.columns)}
+    placed = sides["rows"] + sides["columns"]
+    _check_sides(layout, sides, parameters, average_over)
     kind = layout.kind
     if kind == "auto":
         kind = "metrics" if len(names) > 1 else "means"
-    shown = names if kind == "metrics" or overridden else names[:1]
+    shown = names if kind == "metrics" or "metric" in placed or overridden else names[:1]
     if layout.metrics and not overridden:
         shown = layout.metrics
-    return dataclasses.asdict(layout) | {"kind": kind, "metrics": shown}
+    return dataclasses.asdict(layout) | sides | {"kind": kind, "metrics": shown}
+
+
+def _as_list(names: list[str] | str) -> list[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def _check_sides(
+    layout: LayoutKeys,
+    sides: dict[str, list[str]],
+    parameters: Sequence[str],
+    average_over: Sequence[str],
+) -> None:
+    known, placed = ["method", "metric", *parameters, "estimand"], []
+    for side, names in sides.items():
+        for name in names:
+            if name not in known:
+                raise unknown(f"name in layout.{side}:", name, known)
+            if name in placed:
+                raise InputError(f"the layout names {name} twice; give it one place, on one side")
+            if layout.averaged and name in average_over:
+                raise InputError(f"layout.{side} names {name}, which layout.averaged averages away")
+            placed.append(name)
+    if placed and layout.across:
+        raise InputError(f"layout.across is short for columns: [{layout.across}, method]; use one")
+    if placed and layout.kind in ("tests", "winners"):
+        raise InputError(
+            f"layout.rows and layout.columns arrange estimates, which kind: {layout.kind} does not "
+            "show; choose means, metrics or means_and_tests"
+        )

@@ -6,8 +6,15 @@ from dataclasses import replace
 
 from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT
 from simstudy.report.layouts import example, paired, winners
-from simstudy.report.layouts.estimates import estimate_cell, legend
-from simstudy.report.layouts.listing import VERDICT, Field, Z, listing, method_field, pair_field
+from simstudy.report.layouts.estimates import estimate_cell, source
+from simstudy.report.layouts.listing import (
+    Field,
+    Z,
+    listing,
+    method_field,
+    pair_field,
+    verdict_fields,
+)
 from simstudy.report.view import Record, View, table_name
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Table, sentence
@@ -15,6 +22,7 @@ from simstudy.tables.table import Cell, Table, sentence
 KINDS = {"summary": "means", "tests": "differences", "averages": "averages", "winners": "winners"}
 RULE = f"z is ours minus published, in standard errors of that gap; |z| over {Z_LIMIT:g} differs."
 _WORKED_RULE = "A figure agrees if ours, rounded to the digits printed, is the published one."
+_NOTHING = "No published figure matches this study."
 _PRINTED_TEST = ["printed_p_value", "printed_ci_low", "printed_ci_high"]
 
 
@@ -72,11 +80,12 @@ def is_complete(view: View) -> bool:
     return kind != "winners" and bool(records) and all(map(_is_published, records))
 
 
-def differing(view: View) -> list[Table]:
+def differing(view: View, *, causes: bool = False) -> list[Table]:
+    """With `causes`, those have a column, and else they are footnotes."""
     if view.is_example:
         return example.differing(view)
     found = (
-        _beside(view, name, f"{KINDS[name].capitalize()} that do not reproduce", records)
+        _beside(view, name, f"{KINDS[name].capitalize()} that do not reproduce", records, causes)
         for name, records in _chosen(view, lambda each: each["verdict"] == DIFFERS)
     )
     return list(filter(None, found))
@@ -88,9 +97,9 @@ def size(parts: list[Table]) -> int:
 
 def with_tally(view: View, parts: list[Table]) -> list[Table]:
     """The tables with the tally under the first, for a file that stands alone."""
-    if not parts:
-        return [Table(view.title, [], [], notes=["No published figure matches this study."])]
-    return [replace(parts[0], notes=[*parts[0].notes, *tally(view)]), *parts[1:]]
+    first, *others = parts or [Table(view.title, [], [], notes=[_NOTHING])]
+    notes = [*first.notes, *tally(view), *map(sentence, view.study["notes"])]
+    return [replace(first, notes=notes), *others]
 
 
 def _chosen(view: View, wanted: Callable[[Record], bool]) -> Iterator[tuple[str, list[Record]]]:
@@ -104,34 +113,39 @@ def _is_published(record: Record) -> bool:
     return bool(published) if isinstance(published, str) else not math.isnan(published)
 
 
-def _beside(view: View, frame: str, subject: str, records: list[Record]) -> Table | None:
+def _beside(
+    view: View, frame: str, subject: str, records: list[Record], causes: bool = False
+) -> Table | None:
     if frame == "winners":
-        return winners.table(view, records)
+        return winners.table(view, records, causes)
     # What holds for every row is said once below the table, and not in a footnote to each.
     sources = {_source(view, each) for each in records}
     shared = list(filter(None, sources)) if len(sources) == 1 else []
 
     def published(record: Record) -> Cell:
-        source = "" if shared else _source(view, record)
+        where = "" if shared else _source(view, record)
         text = record["printed"] or numbers.fixed(
             record["published"], view.digits(record["metric"])
         )
-        return Cell(text, note=f"{source} {_note_on_figure(record)}".strip())
+        return Cell(text, note=f"{where} {_note_on_figure(record)}".strip())
 
     if frame == "tests":
-        name, ours = pair_field(view), Field("Ours", lambda each: _with_margin(view, each))
+        name = pair_field(view)
+        ours = paired.counted(view, Field("Ours", lambda each: _with_margin(view, each)))
         notes = [f"From {view.replicates()}; ± gives the 95% interval."]
     else:
         name = method_field(view)
         ours = Field("Ours (s.e.)", lambda each: estimate_cell(view, each))
-        notes = legend(view, [list(map(ours.cell, records))])[0]
-    fields = [ours, Field("Published", published), Z, VERDICT]
+        notes = [source(view, any(ours.cell(each).error for each in records))]
+    fields = [ours, Field("Published", published), Z, *verdict_fields(causes)]
     named = len(view.methods) > 1 or view.layout["kind"] != "metrics"
     return listing(view, subject, records, [name] * named, fields, notes + shared)
 
 
 def _with_margin(view: View, test: Record) -> Cell:
     digits = view.difference_digits[test["metric"]]
+    if paired.has_target(test):  # the interval is then that of another difference
+        return Cell(numbers.fixed(test["plain_difference"], digits))
     margin = numbers.error((test["ci_high"] - test["ci_low"]) / 2, digits)
     return Cell(" ± ".join(filter(None, [numbers.fixed(test["difference"], digits), margin])))
 

@@ -22,7 +22,7 @@ class Remark(NamedTuple):
 def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Remark]:
     """Tables stop at `rows`. Past `compared_rows`, only the figures that differ are compared."""
     p_values = "tests" in view.layout["kind"]
-    complete = comparison.is_complete(view)
+    complete = comparison.is_complete(view) and not view.rows + view.columns
     compared = comparison.tables(view, p_values=p_values, subject=view.title * complete)
     abridged = comparison.size(compared) > compared_rows
     # No figure is shown twice: a comparison that holds them all stands for the study's tables.
@@ -70,8 +70,11 @@ def _remarks(view: View) -> Iterator[Remark]:
     study = view.study
     for verb, incidents in [("failed", study["failures"]), ("warned", study["warnings"])]:
         for incident in incidents:
+            who = view.method_label(incident["method"])
+            if metric := incident.get("metric"):
+                who = f"For {who}, the metric {metric}"
             text = (
-                f"{view.method_label(incident['method'])} {verb} in {incident['count']:,} of "
+                f"{who} {verb} in {incident['count']:,} of "
                 f"{numbers.counted(incident['fits'], 'fit')}. First: {incident['first_message']}"
             )
             yield Remark(text, incident["replay"], alert=verb == "failed")

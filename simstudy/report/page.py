@@ -75,7 +75,7 @@ def _scoreboard(views: list[View]) -> str:
     differing = [
         f"<h3>{_link(place, view)}</h3>\n{_comparisons(tables)}"
         for place, view in enumerate(views)
-        if (tables := comparison.differing(view))
+        if (tables := comparison.differing(view, causes=True))
     ]
     if differing:
         parts += ["<h2>What does not reproduce</h2>", *differing]

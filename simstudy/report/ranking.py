@@ -8,11 +8,12 @@ from simstudy.report.layouts.estimates import estimate_cell
 from simstudy.report.layouts.listing import Field, listing, method_field
 from simstudy.report.view import Record, View, group_by, key
 from simstudy.tables import numbers
-from simstudy.tables.table import Cell, Table
+from simstudy.tables.table import Cell, Table, sentence
 
 
 def ranks(view: View) -> list[Table]:
-    added = _added(view)
+    if not (added := _added(view)):
+        return []
     cells = group_by(_estimates(view), lambda each: key(each, view.axes)).values()
     ranked = [
         record
@@ -21,7 +22,7 @@ def ranks(view: View) -> list[Table]:
             (each for each in cell if not math.isnan(each["rank"])), key=lambda each: each["rank"]
         )
     ]
-    if not added or not ranked:
+    if not ranked:
         return []
     fields = [
         Field("Rank", lambda each: Cell(numbers.fixed(each["rank"], 0))),
@@ -33,6 +34,8 @@ def ranks(view: View) -> list[Table]:
 
 def tests(view: View) -> list[Table]:
     """A table for each added method."""
+    if not _added(view):
+        return []
     found = [
         each if each["method_a"] == name else _reversed(each)
         for name in _added(view)
@@ -41,28 +44,32 @@ def tests(view: View) -> list[Table]:
         and not math.isnan(each["p_holm"])
         and name in (each["method_a"], each["method_b"])
     ]
-    estimates = {
-        (key(each, view.axes), each["method"]): each["estimate"] for each in _estimates(view)
-    }
+    estimates = {(key(each, view.axes), each["method"]): each for each in _estimates(view)}
 
     def result(test: Record) -> Cell:
         # The pairs' own difference decides: the means may rest on different replicates.
-        other = estimates[key(test, view.axes), test["method_b"]]
-        ours, theirs = (view.loss(test["metric"], other + gap) for gap in (test["difference"], 0))
-        if math.isnan(ours):
+        loss = _loss(view, test, estimates[key(test, view.axes), test["method_b"]])
+        if math.isnan(loss):
             return Cell()
-        return Cell(
-            "unclear" if test["p_holm"] >= LEVEL else "better" if ours < theirs else "worse"
-        )
+        return Cell("unclear" if test["p_holm"] >= LEVEL else "better" if loss < 0 else "worse")
 
     names = [Field("Against", lambda each: view.method_cell(each["method_b"]), numeric=False)]
-    fields = [Field("Result", result, numeric=False), paired.P_HOLM]
+    fields = [Field("Result", result, numeric=False), paired.counted(view, paired.P_HOLM)]
     fields += [paired.difference_field(view), paired.interval_field(view)]
-    notes = [f"Paired t-tests; a result is clear if Holm's corrected p is below {LEVEL:g}."]
+    rule = f"a result is clear if Holm's corrected p is below {LEVEL:g}"
+    notes = [sentence(f"{view.test_names(view.shown[:1])}; {rule}"), *paired.on_targets(found)]
     return [
         listing(view, f"{view.method_label(name)} against the others", own, names, fields, notes)
         for name, own in group_by(found, lambda each: each["method_a"]).items()
     ]
+
+
+def _loss(view: View, test: Record, other: Record) -> float:
+    """How much worse the first method is than the `other`."""
+    difference: float = test["difference"]
+    if paired.has_target(test):
+        return difference
+    return view.loss(other | {"estimate": other["estimate"] + difference}) - view.loss(other)
 
 
 def _added(view: View) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS, Findings
 from simstudy.report import comparison
@@ -75,7 +76,12 @@ def tables(views: Sequence[View]) -> list[Table]:
 def markdown(all_findings: Sequence[Findings]) -> str:
     views = list(map(View, all_findings))
     blocks = [markdown_table.escape(line) + "\n" for line in headlines(views)]
-    return "\n".join([*blocks, *map(markdown_table.render, tables(views))])
+    differing = [
+        replace(table, caption=f"{origin(view.study)}. {table.caption}")
+        for view in counted(views)
+        for table in comparison.differing(view, causes=True)
+    ]
+    return "\n".join([*blocks, *map(markdown_table.render, tables(views) + differing)])
 
 
 def _table(paper: str, studies: list[View]) -> Table:

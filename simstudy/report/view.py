@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import permutations
+from operator import itemgetter
 from typing import Any, TypeVar
 
-from simstudy.analysis.findings import Findings, Named, Study
+from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS, Findings, Named, Study
+from simstudy.report import labels
 from simstudy.tables import numbers
-from simstudy.tables.latex_text import as_greek
 from simstudy.tables.table import Cell, Column, breaks_between
 
 # A row of a frame. Parameters are held as text, which makes them safe to compare and to look up.
 Record = dict[str, Any]
 Key = tuple[str, ...]
 _Label = TypeVar("_Label", bound=Hashable)
+_COLUMNS = {ESTIMAND, "best"}.union(*COLUMNS.values(), *TARGET_COLUMNS.values())
 
 
 def group_by(
@@ -29,11 +32,16 @@ def key(record: Record, parameters: Sequence[str]) -> Key:
     return tuple([record[name] for name in parameters])
 
 
+def getter(names: Sequence[str]) -> Callable[[Record], Key]:
+    """`key` for many records."""
+    return itemgetter(*names) if len(names) > 1 else partial(key, parameters=names)
+
+
 def distinct(records: Iterable[Record], column: str) -> list[Any]:
     return list(dict.fromkeys(record[column] for record in records))
 
 
-def group_breaks(keys: Sequence[Key]) -> frozenset[int]:
+def group_breaks(keys: Sequence[tuple[object, ...]]) -> frozenset[int]:
     """Where to space out rows with these keys: between the smallest groups of three or more."""
     for depth in range(len(keys[0]) if keys else 0, 0, -1):
         labels = [each[:depth] for each in keys]
@@ -54,29 +62,48 @@ def origin(study: Study) -> str:
 
 
 class View:
+    """An estimand is treated as one more parameter."""
+
     def __init__(self, findings: Findings) -> None:
-        # Plain lists, so that the process that draws the figures needs no pandas.
-        self._frames = {
-            name: {column: frame[column].tolist() for column in frame}
-            for name, frame in findings.frames().items()
-        }
-        self.verdicts = findings.verdicts()
         self.study = study = findings.study
         self.layout = study["layout"]
         self.is_example = self.layout["kind"] == "example"
         self.title = study["title"] or study["name"]
-        self.parameters = {each["name"]: each.copy() for each in study["parameters"]}
-        if not study["changed"]:  # a run with overrides keeps the names that were typed
-            for parameter in self.parameters.values():
-                parameter["label"] = as_greek(parameter["symbol"]) or parameter["label"]
+        self.verdicts = findings.verdicts()
+        # A parameter may have the name of a column, which then has an underscore. Here they swap.
+        clashes = [name for name in study["grid"] if name in _COLUMNS]
+        swap = {a: b for name in clashes for a, b in permutations([name, f"{name}_"])}
+        # Plain lists, so that the process that draws the figures needs no pandas.
+        self._frames = {
+            name: {swap.get(column, column): frame[column].tolist() for column in frame}
+            for name, frame in findings.frames().items()
+        }
+        self.parameters = {
+            swap.get(each["name"], each["name"]): labels.parameter(each, study)
+            for each in study["parameters"]
+        }
+        if ESTIMAND in self._frames["summary"]:
+            self.parameters[ESTIMAND] = {"name": ESTIMAND, "label": "Estimand", "symbol": ""}
+        self.rows, self.columns, self.across, self.average_over = (
+            [swap.get(name, name) for name in names if name]
+            for names in (
+                *(self.layout.get("rows", []), self.layout.get("columns", [])),
+                *([self.layout["across"] or ""], study["average_over"]),
+            )
+        )
         self.methods = {each["name"]: each for each in study["methods"]}
-        self.metrics = {each["name"]: each for each in study["metrics"]}
+        self.metrics = {each["name"]: labels.metric(each, study) for each in study["metrics"]}
         self.shown = self.layout["metrics"] or list(self.metrics)
         self._digits: dict[str, int] = {}
 
     @cached_property
     def summary(self) -> list[Record]:
-        return self._records("summary")
+        records = self._records("summary")
+        if records and "attempted" not in records[0] and not self.is_example:  # an older folder
+            for record in records:
+                ran = record["replicates"] + record["failed"]
+                record["attempted"] = ran if self.study["precision"] else self.study["replicates"]
+        return records
 
     @cached_property
     def tests(self) -> list[Record]:
@@ -88,11 +115,19 @@ class View:
 
     @cached_property
     def averages(self) -> list[Record]:
-        """With a `rank`, as in the summary."""
+        """With a `rank`, and the counts of the cell that lacks most replicates."""
         records = self._records("averages")
-        kept = [name for name in self.parameters if name not in self.study["average_over"]]
-        for rivals in group_by(records, lambda each: key(each, [*kept, "metric"])).values():
-            losses = [self.loss(each["metric"], each["estimate"]) for each in rivals]
+        contest_of = getter([*self.kept_axes, "metric"])
+        place_of = getter([*self.kept_axes, "metric", "method"])
+        members = group_by(self.summary if records else [], place_of)
+        for record in records:
+            cells = members[place_of(record)]
+            worst = min(cells, key=lambda each: each["replicates"] / (each["attempted"] or 1))
+            record |= {name: worst[name] for name in ("replicates", "attempted", "failed")}
+            targets = set(map(self.target, cells))
+            record["best"] = targets.pop() if len(targets) == 1 else "none"
+        for rivals in group_by(records, contest_of).values():
+            losses = list(map(self.loss, rivals))
             for record, loss in zip(rivals, losses, strict=True):
                 better = sum(other < loss for other in losses)
                 record["rank"] = math.nan if math.isnan(loss) else 1 + better
@@ -101,24 +136,39 @@ class View:
     @cached_property
     def axes(self) -> list[str]:
         """The parameters that take more than one value."""
-        return [name for name in self.parameters if len(distinct(self.summary, name)) > 1]
+        return [name for name, texts in self._texts.items() if len(texts) > 1]
 
     @cached_property
     def kept_axes(self) -> list[str]:
         """The axes that the averages still have."""
-        return [name for name in self.axes if name not in self.study["average_over"]]
+        return [name for name in self.axes if name not in self.average_over]
 
     @cached_property
     def averaged(self) -> bool:
         """Whether the averages stand in for the cells."""
         return self.layout["averaged"] and bool(self.averages)
 
-    def loss(self, metric: str, estimate: float) -> float:
+    def target(self, record: Record) -> str | float:
+        """What is best for this record's metric in its cell: "low", "high", "none" or a value."""
+        own: float = record.get("metric_target", math.nan)
+        return self.metrics[record["metric"]]["best"] if math.isnan(own) else own
+
+    def loss(self, record: Record) -> float:
         """Lower is better; NaN if the metric has no better or worse."""
-        best = self.metrics[metric]["best"]
+        best = record["best"] if "cells" in record else self.target(record)
+        estimate: float = record["estimate"]
         if isinstance(best, str):
             return estimate * {"low": 1, "high": -1}.get(best, math.nan)
         return abs(estimate - best)
+
+    def attempted(self, record: Record) -> int:
+        """The replicates that were drawn in this record's cell."""
+        return self._attempted[key(record, self.axes)]
+
+    @cached_property
+    def _attempted(self) -> dict[Key, int]:
+        cell_of = getter(self.axes)
+        return {cell_of(each): each["attempted"] for each in self.summary}
 
     def digits(self, metric: str) -> int:
         if metric not in self._digits:
@@ -154,31 +204,52 @@ class View:
         names = f" | {winner['winner']} | {winner['tied']} | "
         return [name for name in self.methods if f" | {name} | " in names]
 
-    def key_columns(self, parameters: Sequence[str]) -> list[Column]:
-        return [Column(named_cell(self.parameters[name])) for name in parameters]
+    def key_column(self, name: str) -> Column:
+        """The column that names rows by a parameter, their method or their metric."""
+        if name not in self.parameters:
+            return Column(Cell(name.capitalize()), numeric=False)
+        numeric = not any(isinstance(value, str | tuple) for value in self._texts[name])
+        return Column(named_cell(self.parameters[name]), numeric=numeric)
 
     def describe(self, parameters: Sequence[str], values: Sequence[str]) -> str:
-        pairs = zip(parameters, values, strict=True)
-        return ", ".join(f"{self.parameters[name]['label']} = {value}" for name, value in pairs)
+        return ", ".join(
+            value if name == ESTIMAND else f"{self.parameters[name]['label']} = {value}"
+            for name, value in zip(parameters, values, strict=True)
+            if value or name != ESTIMAND
+        )
 
     def caption(self, subject: str) -> str:
         """The subject, followed by the parameters that are the same in every cell."""
         constants = [name for name in self.parameters if name not in self.axes]
         values = self.describe(constants, key(self.summary[0], constants)) if self.summary else ""
-        return f"{subject} ({values})" if values else subject
+        if not values:
+            return subject
+        return f"{subject}, for {values}" if subject.endswith(")") else f"{subject} ({values})"
 
     def replicates(self) -> str:
         """Such as "1,000 replicates"; a run that stops on precision has a range."""
-        counts = [self.study["replicates"]]
-        if self.study["precision"] is not None and self.summary:
-            counts = [int(each["replicates"] + each["failed"]) for each in self.summary]
+        counts = set(self._attempted.values()) or {self.study["replicates"]}
         fewest, most = min(filter(None, counts), default=0), max(counts)
         return f"{fewest:,} to " * (fewest < most) + numbers.counted(most, "replicate")
+
+    def test_names(self, metrics: Iterable[str]) -> str:
+        """Such as "paired t-tests"."""
+        names = (self.metrics[name].get("test") or "paired t-test" for name in metrics)
+        return " and ".join(f"{name}s" for name in dict.fromkeys(names))
+
+    @cached_property
+    def _texts(self) -> dict[str, dict[Any, str]]:
+        summary = self._frames["summary"]
+        return {
+            name: numbers.spelt_apart(summary.get(name, []), numbers.parameter)
+            for name in self.parameters
+        }
 
     def _records(self, name: str) -> list[Record]:
         columns = dict(self._frames[name])
         for parameter in self.parameters.keys() & columns.keys():
-            columns[parameter] = list(map(numbers.parameter, columns[parameter]))
+            texts = self._texts[parameter]
+            columns[parameter] = [texts[v if v == v else None] for v in columns[parameter]]
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

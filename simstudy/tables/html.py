@@ -21,6 +21,7 @@ STYLE = """
 .simstudy tr.break { border-top: 1px solid #8886; }
 .simstudy td.number sup:last-child { display: inline-block; width: 0; }
 .simstudy .error { opacity: .75; font-size: .88em; }
+.simstudy .sample { opacity: .75; font-size: .88em; display: inline-block; text-align: left; }
 .simstudy .alert { font-weight: 700; background: #d55e0030; }
 .simstudy .note { font-size: .88em; margin: .35em 0 0; overflow-wrap: anywhere; }
 """
@@ -33,9 +34,9 @@ def escape(text: str) -> str:
 
 
 def render(table: Table) -> str:
-    marks = table.marks()
+    marks, samples = table.marks(), table.longest_samples()
     body = [
-        _row(row, table, marks, index in table.breaks)
+        _row(row, table, marks, samples, index in table.breaks)
         for index, row in enumerate(table.sparse_rows())
     ]
     notes = [escape(" ".join([table.emphasis, *table.notes]).strip())]
@@ -53,32 +54,41 @@ def render(table: Table) -> str:
 
 
 def _header(table: Table, marks: dict[str, str]) -> str:
-    groups = "".join(
-        f'<th colspan="{span}" class="group">{escape(group.text)}</th>'
-        if group.text
-        else f'<td colspan="{span}"></td>'
-        for group, span in table.groups()
+    lines = ["".join(_group(*each) for each in groups) for groups in table.groups()]
+    lines.append("".join(_element("th", column.head, column, marks) for column in table.columns))
+    return "".join(f"<tr>{line}</tr>" for line in lines if line)
+
+
+def _group(heading: Cell, span: int) -> str:
+    if not heading.text:
+        return f'<td colspan="{span}"></td>'
+    return f'<th colspan="{span}" class="group">{escape(heading.text)}</th>'
+
+
+def _row(
+    row: Row, table: Table, marks: dict[str, str], samples: list[str], starts_group: bool
+) -> str:
+    cells = (
+        _element("td", cell, column, marks, longest)
+        for cell, column, longest in zip(row, table.columns, samples, strict=True)
     )
-    heads = "".join(_element("th", column.head, column, marks) for column in table.columns)
-    return "".join(f"<tr>{row}</tr>" for row in (groups, heads) if row)
-
-
-def _row(row: Row, table: Table, marks: dict[str, str], starts_group: bool) -> str:
-    cells = (_element("td", *pair, marks) for pair in zip(row, table.columns, strict=True))
     start = '<tr class="break">' if starts_group else "<tr>"
     return f"{start}{''.join(cells)}</tr>"
 
 
-def _element(tag: str, cell: Cell, column: Column, marks: dict[str, str]) -> str:
+def _element(tag: str, cell: Cell, column: Column, marks: dict[str, str], longest: str = "") -> str:
     text = escape(cell.text)
     if cell.bold:
         text = f"<b>{text}</b>"
     if cell.italic:
         text = f"<i>{text}</i>"
-    if cell.note:
-        text += f"<sup>{marks[cell.note]}</sup>"
     if cell.error:
         text += f' <span class="error">({escape(cell.error)})</span>'
+    if longest:
+        sample = f"[{cell.sample}]" if cell.sample else ""
+        text += f' <span class="sample" style="width: {len(longest) + 1.4}ch">{sample}</span>'
+    if cell.note:
+        text += f"<sup>{marks[cell.note]}</sup>"
     kind = (
         "number" if column.numeric else "short" if len(cell.text) <= _LONGEST_UNBROKEN else "long"
     )

@@ -70,6 +70,8 @@ def escape(text: str) -> str:
 
 def number(text: str) -> str:
     """Like `escape`, with true minus signs and powers of ten."""
+    if text.isascii() and text.removeprefix("-").replace(".", "", 1).isdecimal():  # nearly all
+        return text.replace("-", "$-$")
     pieces, end = [], 0
     for match in _NUMBER.finditer(text):
         minus, digits, sign, power = match.groups()

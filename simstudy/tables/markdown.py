@@ -10,6 +10,8 @@ _LIST_MARKER = re.compile(r"^(\d*)([-+.)])(?=\s)")
 
 
 def escape(text: str) -> str:
+    if text.replace(".", "").removeprefix("-").isalnum():  # nearly every cell
+        return text
     text = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return _SPECIAL.sub(r"\\\g<0>", text).strip()
 
@@ -31,7 +33,7 @@ def render(table: Table) -> str:
 
 
 def _head(column: Column, marks: dict[str, str]) -> str:
-    return ": ".join(filter(None, [_cell(column.group, marks), _cell(column.head, marks)]))
+    return ": ".join(filter(None, (_cell(each, marks) for each in (*column.headings, column.head))))
 
 
 def _cell(cell: Cell, marks: dict[str, str]) -> str:
@@ -41,4 +43,6 @@ def _cell(cell: Cell, marks: dict[str, str]) -> str:
         text = f"{stars}{text}{stars}"
     if cell.error:
         text += f" ({escape(cell.error)})"
+    if cell.sample:
+        text += rf" \[{cell.sample}\]"
     return f"{text} ({marks[cell.note]})" if cell.note else text

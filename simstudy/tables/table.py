@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 
 def one_line(text: str) -> str:
     """The text with a space for each line break or other control character."""
-    return _CONTROL.sub(" ", text)
+    return text if text.isprintable() else _CONTROL.sub(" ", text)
 
 
 def sentence(text: str) -> str:
@@ -43,6 +43,7 @@ class Cell(NamedTuple):
     italic: bool = False
     alert: bool = False  # needs attention; the text itself must say why
     note: str = ""  # a footnote; the renderers letter them
+    sample: str = ""  # a count of what the figure rests on, shown in square brackets
 
 
 BLANK = Cell()
@@ -53,6 +54,11 @@ class Column(NamedTuple):
     group: Cell = BLANK  # a heading shared with the neighbours that have the same one
     numeric: bool = True  # set flush right, with proper minus signs and powers of ten
     pinned: bool = False  # stays in view while a wide table scrolls
+    above: tuple[Cell, ...] = ()  # headings over the group, outermost first
+
+    @property
+    def headings(self) -> tuple[Cell, ...]:
+        return (*self.above, self.group) if self.above or self.group != BLANK else ()
 
 
 Row = Sequence[Cell]
@@ -70,12 +76,14 @@ class Table:
     notes: Sequence[str] = ()
     emphasis: str = ""  # what bold and italics mean; left out where they cannot be seen
 
-    def groups(self) -> list[tuple[Cell, int]]:
-        """Each heading over the columns with the number that it spans, or [] if there is none."""
-        groups = [column.group for column in self.columns]
-        if all(group == BLANK for group in groups):
-            return []
-        return [(group, len(list(run))) for group, run in groupby(groups)]
+    def groups(self) -> list[list[tuple[Cell, int]]]:
+        """The lines of headings over the columns' own: each heading, with the number it spans."""
+        depth = max((len(column.headings) for column in self.columns), default=0)
+        paths = [(BLANK,) * (depth - len(each.headings)) + each.headings for each in self.columns]
+        return [
+            [(path[-1], len(list(run))) for path, run in groupby(each[:line] for each in paths)]
+            for line in range(1, depth + 1)
+        ]
 
     def marks(self) -> dict[str, str]:
         """The letter of each footnote, in reading order."""
@@ -108,27 +116,44 @@ class Table:
         )
 
     def first_rows(self, limit: int, rest: str) -> "Table":
-        """At most `limit` rows, with a note that the others are in `rest`."""
-        if len(self.rows) <= limit:
-            return self
-        note = f"The first {limit:,} of {len(self.rows):,} rows; the rest are in {rest}."
-        return replace(self.take_rows(0, limit), notes=[*self.notes, note])
+        """At most `limit` rows, and as many columns, with a note that the others are in `rest`."""
+        table, counts = self, []
+        if len(self.rows) > limit:
+            table = table.take_rows(0, limit)
+            counts.append(f"{limit:,} of {len(self.rows):,} rows")
+        if (columns := len(self.columns) - self.keys) > limit:
+            table = table.take_columns(range(self.keys + limit))
+            counts.append(f"{limit:,} of {columns:,} columns")
+        note = f"The first {' and '.join(counts)}; the rest are in {rest}."
+        return replace(table, notes=[*self.notes, note]) if counts else self
 
     def column_parts(self, fits: Callable[[list[int]], bool]) -> list[list[int]]:
         """Share the columns among parts that fit, each with the keys, keeping groups whole."""
         keys = list(range(self.keys))
-        units: list[list[int]] = []
-        others = range(self.keys, len(self.columns))
-        for group, run in groupby(others, lambda index: self.columns[index].group):
-            indices = list(run)
-            whole = group != BLANK and fits(keys + indices)
-            units += [indices] if whole else [[index] for index in indices]
+
+        def units(indices: Iterable[int], depth: int) -> Iterator[list[int]]:
+            for heading, run in groupby(indices, lambda i: self.columns[i].headings[depth:][:1]):
+                group = list(run)
+                if not heading:
+                    yield from ([index] for index in group)
+                else:
+                    yield from [group] if fits(keys + group) else units(group, depth + 1)
+
         parts = [keys]
-        for unit in units:
+        for unit in units(range(self.keys, len(self.columns)), 0):
             if parts[-1] != keys and not fits(parts[-1] + unit):
                 parts.append(keys)
             parts[-1] = parts[-1] + unit
         return parts
+
+    def longest_samples(self) -> list[str]:
+        """For each column. Cells with a shorter count or none are padded, to keep figures in line."""
+        samples = [""] * len(self.columns)
+        for row in self.rows:
+            for index, cell in enumerate(row):
+                if cell.sample and len(cell.sample) > len(samples[index]):
+                    samples[index] = cell.sample
+        return samples
 
 
 def breaks_between(labels: Iterable[object]) -> frozenset[int]:

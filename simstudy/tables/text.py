@@ -73,17 +73,21 @@ def render(table: Table, *, colour: bool = False, width: int = WIDTH) -> str:
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
-def _marked(cell: Cell, marks: dict[str, str]) -> str:
+def _marked(cell: Cell, marks: dict[str, str], room: int = 0) -> str:
+    """`room` is the width kept for a count."""
     text = one_line(f"{cell.text} ({cell.error})" if cell.error else cell.text)
+    if room:
+        text = (text or "-") + (f" [{cell.sample}]" if cell.sample else "").ljust(room)
     return f"{text} [{marks[cell.note]}]" if cell.note else text
 
 
 def _texts(table: Table, index: int, marks: dict[str, str]) -> list[str]:
     cells = [row[index] for row in table.rows]
-    # Numbers stay aligned when only some have a footnote.
+    # Numbers stay aligned when only some have a count or a footnote.
+    room = max((len(f" [{cell.sample}]") for cell in cells if cell.sample), default=0)
     noted = table.columns[index].numeric and any(cell.note for cell in cells)
     padding = " " * len(" [a]") * noted
-    return [(_marked(cell, marks) or "-") + padding * (not cell.note) for cell in cells]
+    return [(_marked(cell, marks, room) or "-") + padding * (not cell.note) for cell in cells]
 
 
 def _blocks(table: Table, heads: list[str], texts: list[list[str]], width: int) -> list[_Block]:
@@ -91,8 +95,13 @@ def _blocks(table: Table, heads: list[str], texts: list[list[str]], width: int) 
     bodies = [max(map(cell_len, column), default=1) for column in texts]
     widths = [max(body, cell_len(head)) for body, head in zip(bodies, heads, strict=True)]
     if sum(widths) + len(_GAP) * (len(widths) - 1) > width:
-        words = [max(map(cell_len, head.split()), default=0) for head in heads]
-        widths = [max(pair) for pair in zip(bodies, words, strict=True)]
+        widths = [max(pair) for pair in zip(bodies, map(_longest_word, heads), strict=True)]
+    for groups in reversed(table.groups()):  # a heading's words are not broken either
+        stop = 0
+        for group, count in groups:
+            stop += count
+            span = sum(widths[stop - count : stop]) + len(_GAP) * (count - 1)
+            widths[stop - 1] += max(_longest_word(group.text) - span, 0)
     keys = table.keys
 
     def least_span(limit: int) -> int:
@@ -105,6 +114,11 @@ def _blocks(table: Table, heads: list[str], texts: list[list[str]], width: int) 
         _Block(each, wrap(head, each), [wrap(text, each) for text in column])
         for each, head, column in zip(widths, heads, texts, strict=True)
     ]
+
+
+def _longest_word(text: str) -> int:
+    """`wrap` keeps a parameter with its value."""
+    return max(map(cell_len, text.replace(" = ", "_=_").split()), default=0)
 
 
 def _span(blocks: Sequence[_Block]) -> int:
@@ -127,7 +141,7 @@ def _part(
 ) -> list[str]:
     depth = max(len(block.head) for block in blocks)
     heads = [[""] * (depth - len(block.head)) + block.head for block in blocks]
-    lines = _group_lines(table, blocks)
+    lines = [line for groups in table.groups() for line in _group_lines(groups, blocks)]
     lines += _lines(heads, [Cell()] * len(blocks), table.columns, blocks)
     lines.append(_GAP.join("-" * block.width for block in blocks))
     for index, row in enumerate(table.rows):
@@ -137,9 +151,9 @@ def _part(
     return lines
 
 
-def _group_lines(table: Table, blocks: list[_Block]) -> list[str]:
+def _group_lines(groups: list[tuple[Cell, int]], blocks: list[_Block]) -> list[str]:
     spans, start = [], 0
-    for group, count in table.groups():
+    for group, count in groups:
         width = _span(blocks[start : start + count])
         lines = wrap(group.text, width)
         spans.append(_Block(width, [*lines, "-" * width] if group.text else [], []))

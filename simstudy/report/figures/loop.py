@@ -24,7 +24,7 @@ class Loops:
     def __init__(self, view: View, records: list[Record]) -> None:
         self._view = view
         # The parameter that makes the table's groups of columns is the outermost loop.
-        outer = [name for name in view.axes if name == view.layout["across"]]
+        outer = [name for name in view.axes if name in view.across + view.columns]
         self._axes = outer + [name for name in view.axes if name not in outer]
         blocks = group_by(records, lambda each: key(each, outer)).values()
         cells = dict.fromkeys(key(each, self._axes) for block in blocks for each in block)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from simstudy.analysis.findings import DIFFERS
+from simstudy.report.layouts.estimates import on_fewer
 from simstudy.report.view import Record, View, distinct, group_breaks, key, named_cell
 from simstudy.tables import numbers
-from simstudy.tables.table import BLANK, Cell, Column, Table
+from simstudy.tables.table import BLANK, Cell, Column, Table, sentence
 
 
 class Field(NamedTuple):
@@ -19,9 +20,22 @@ class Field(NamedTuple):
 
 
 Z = Field("z", lambda each: Cell(numbers.fixed(each["z"], 2)))
-VERDICT = Field(
-    "Verdict", lambda each: Cell(each["verdict"], alert=each["verdict"] == DIFFERS), numeric=False
-)
+CAUSE = Field("Cause", lambda each: Cell(_cause(each)), numeric=False)
+VERDICT = Field("Verdict", lambda each: _verdict(each, _cause(each)), numeric=False)
+BARE_VERDICT = VERDICT._replace(cell=lambda each: _verdict(each, ""))
+
+
+def verdict_fields(spell_out: bool) -> list[Field]:
+    """The cause of a `differs` is a footnote, or has a column where there is room."""
+    return [BARE_VERDICT, CAUSE] if spell_out else [VERDICT]
+
+
+def _verdict(record: Record, note: str) -> Cell:
+    return Cell(record["verdict"], alert=record["verdict"] == DIFFERS, note=note)
+
+
+def _cause(record: Record) -> str:
+    return sentence(record.get("cause", ""))
 
 
 def method_field(view: View) -> Field:
@@ -51,15 +65,18 @@ def listing(
         names = [metric, *names]
     else:
         subject += f": {view.metrics[metrics[0]]['label']}"
-    columns = view.key_columns(axes)
+    columns = list(map(view.key_column, axes))
     cells = [[Cell(each[name]) for each in records] for name in axes]
     for field in [*names, *fields]:
         column = list(map(field.cell, records))
         if field in names or any(cell != BLANK for cell in column):
             columns.append(
-                Column(Cell(field.head), Cell(field.group), field.numeric, field is VERDICT)
+                Column(
+                    Cell(field.head), Cell(field.group), field.numeric, field.head == VERDICT.head
+                )
             )
             cells.append(column)
     breaks = group_breaks([key(each, axes) for each in records])
     rows = list(zip(*cells, strict=True))
+    notes = [*notes, *on_fewer(cells, "cells" in records[0])]
     return Table(view.caption(subject), columns, rows, len(axes) + len(names), breaks, notes)

@@ -3,9 +3,9 @@
 import math
 from statistics import fmean
 
-from simstudy.analysis.findings import LEVEL
-from simstudy.report.layouts.estimates import estimate_cell
-from simstudy.report.view import Record, View, group_by, key
+from simstudy.analysis.findings import ESTIMAND, LEVEL
+from simstudy.report.layouts.estimates import estimate_cell, on_fewer
+from simstudy.report.view import Record, View, getter, group_by
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Column, Row, Table
 
@@ -14,8 +14,8 @@ def shortfalls(view: View, metric: str) -> list[Record]:
     """The summary of the cells where every method can be ranked, with how far `behind` each is."""
     records = (each for each in view.summary if each["metric"] == metric)
     found = []
-    for cell in group_by(records, lambda each: key(each, view.axes)).values():
-        losses = [view.loss(metric, each["estimate"]) for each in cell]
+    for cell in group_by(records, getter(view.axes)).values():
+        losses = [view.loss(each) for each in cell]
         if len(cell) > 1 and all(map(math.isfinite, losses)):
             best = min(losses)
             found += [
@@ -34,31 +34,45 @@ def tables(view: View) -> list[Table]:
     order = sorted(records, key=lambda name: fmean(behind[name]))
     leaders = [view.leaders(each) for each in view.winners]
     digits, cells = view.digits(metric), len(records[order[0]])
+    # Biases of either sign would cancel, and sizes and powers have no average in common.
+    aims = {not isinstance(view.target(each), str) for each in records[order[0]]}
+    aimed = aims == {True}
+    head = "Average distance from target" if aimed else "Average (s.e.)" * (len(aims) == 1)
 
     def row(name: str) -> Row:
         own = records[name]
-        average = {
-            "metric": metric,
-            "estimate": fmean(each["estimate"] for each in own),
-            "mcse": math.hypot(*(each["mcse"] for each in own)) / cells,  # cells are independent
-            "failed": sum(each["failed"] for each in own),
-        }
         wins = [len(each) == 1 for each in leaders if name in each]
         return [
             view.method_cell(name),
-            estimate_cell(view, average),
+            *[_average(view, own, aimed)] * bool(head),
             *(Cell(numbers.fixed(of(behind[name]), digits)) for of in (fmean, max)),
             *(Cell(f"{wins.count(clear):,}") for clear in (True, False) if leaders),
         ]
 
-    columns = [Column(Cell("Method"), numeric=False), Column(Cell("Average (s.e.)"))]
-    columns += [Column(Cell(head), Cell("Behind the best")) for head in ("Average", "At worst")]
-    columns += [Column(Cell(head), Cell("Cells won")) for head in ("Alone", "Tied") if leaders]
+    columns = [Column(Cell("Method"), numeric=False), *[Column(Cell(head))] * bool(head)]
+    columns += [Column(Cell(each), Cell("Behind the best")) for each in ("Average", "At worst")]
+    columns += [Column(Cell(each), Cell("Cells won")) for each in ("Alone", "Tied") if leaders]
     safest = min(order, key=lambda name: max(behind[name]))
+    rows = list(map(row, order))
     notes = [
         f"Best on average: {view.method_label(order[0])}. "
         f"Least behind at its worst: {view.method_label(safest)}.",
-        *[f"Ties are by paired t-tests at {LEVEL:.0%}, Holm-corrected."] * bool(leaders),
+        *[f"Ties are by {view.test_names([metric])} at {LEVEL:.0%}, Holm-corrected."]
+        * bool(leaders),
+        *on_fewer(rows, averages=True),
     ]
-    subject = f"The methods over {numbers.counted(cells, 'cell')}: {view.metrics[metric]['label']}"
-    return [Table(view.caption(subject), columns, list(map(row, order)), 1, notes=notes)]
+    over = numbers.counted(cells, "comparison" if ESTIMAND in view.axes else "cell")
+    subject = f"The methods over {over}: {view.metrics[metric]['label']}"
+    return [Table(view.caption(subject), columns, rows, 1, notes=notes)]
+
+
+def _average(view: View, records: list[Record], aimed: bool) -> Cell:
+    # Cells are independent, but the estimands of a cell are not.
+    has_error = not aimed and ESTIMAND not in view.axes
+    error = math.hypot(*(each["mcse"] for each in records)) / len(records)
+    worst = min(records, key=lambda each: each["replicates"] / each["attempted"])
+    mean = fmean(view.loss(each) if aimed else each["estimate"] for each in records)
+    failed = sum(each["failed"] for each in records)
+    return estimate_cell(
+        view, worst | {"estimate": mean, "mcse": error, "failed": failed}, has_error
+    )

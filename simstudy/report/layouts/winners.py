@@ -1,8 +1,10 @@
 """The table of the best method in each cell."""
 
 from simstudy.analysis.findings import LEVEL, Z_LIMIT
-from simstudy.report.layouts.listing import VERDICT, Field, Z, listing
-from simstudy.report.view import Record, View
+from simstudy.report.layouts.estimates import fewer
+from simstudy.report.layouts.listing import Field, Z, listing, verdict_fields
+from simstudy.report.layouts.paired import on_targets
+from simstudy.report.view import Record, View, getter, key
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Table
 
@@ -12,10 +14,12 @@ def is_true(value: object) -> bool:
     return value is True or value == 1
 
 
-def table(view: View, records: list[Record]) -> Table | None:
+def table(view: View, records: list[Record], causes: bool = False) -> Table | None:
     if not any(each["winner"] for each in records):
         return None
-    judged = any(each["verdict"] for each in records)
+    judged, metric = any(each["verdict"] for each in records), records[0]["metric"]
+    place_of = getter([*view.axes, "method"])
+    used = {place_of(each): each["replicates"] for each in view.summary if each["metric"] == metric}
 
     def starred(method: str, significant: object, note: str = "") -> Cell:
         return Cell(view.method_label(method) + "*" * is_true(significant), note=note)
@@ -33,7 +37,11 @@ def table(view: View, records: list[Record]) -> Table | None:
         return Cell(", ".join(map(view.method_label, others)))
 
     def lead(record: Record) -> Cell:
-        return Cell(numbers.fixed(abs(record["difference"]), view.digits(record["metric"])))
+        text = numbers.fixed(abs(record["difference"]), view.digits(metric))
+        leading = [
+            used.get((*key(record, view.axes), record[n]), 0) for n in ("winner", "runner_up")
+        ]
+        return Cell(text, sample=fewer(min(leading), view.attempted(record)))
 
     fields = [
         Field("Published", published, False),
@@ -43,11 +51,13 @@ def table(view: View, records: list[Record]) -> Table | None:
         Z._replace(
             cell=lambda each: BLANK if each["published"] == each["winner"] else Z.cell(each)
         ),
-        VERDICT,
+        *verdict_fields(causes),
     ]
     notes = [
         f"From {view.replicates()}. The lead is over the second best. A star of ours marks a "
-        f"winner that beats all others in paired t-tests at {LEVEL:.0%}, Holm-corrected."
+        f"winner that beats all others in {view.test_names([metric])} at {LEVEL:.0%}, "
+        "Holm-corrected.",
+        *on_targets(records),
     ]
     if judged:
         notes.append(

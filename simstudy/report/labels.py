@@ -1,0 +1,32 @@
+"""What metrics and parameters are called in captions, headings and figures."""
+
+from simstudy.analysis.findings import MetricRecord, Named, Study
+from simstudy.tables.latex_text import as_greek
+
+_STATISTICS = {"mean": "", "sd": "SD", "rms": "RMS"}
+
+
+def parameter(record: Named, study: Study) -> Named:
+    """A run with overrides keeps the names that were typed. A lone letter is set as mathematics."""
+    label, symbol = record["label"], record["symbol"]
+    is_letter = len(label) == 1 and label.isascii() and label.isalpha()
+    greek = "" if study["changed"] else as_greek(symbol)
+    return {**record, "label": greek or label, "symbol": symbol or label * is_letter}
+
+
+def metric(record: MetricRecord, study: Study) -> MetricRecord:
+    """The label with the statistic, the reference and the scale, unless it already names them."""
+    label, statistic = record["label"], record.get("statistic", "")
+    if statistic == "quantile":
+        statistic = f"{record.get('q'):g} quantile"
+    statistic = _STATISTICS.get(statistic, statistic)
+    said = label.lower().replace("_", " ").replace("(", " ").replace(")", " ")
+    details = [statistic] * (statistic != "" and f" {statistic.lower()} " not in f" {said} ")
+    for method in study["methods"]:
+        if method["name"] == record.get("relative_to") and method["label"] not in label:
+            details.append(f"relative to {method['label']}")
+    if (scale := record.get("scale", 1)) != 1 and not (f"{scale:g}" in label or "%" in label):
+        details.append(f"×{scale:g}")
+    if not details:
+        return record
+    return {**record, "label": f"{label} ({', '.join(details)})", "symbol": ""}
