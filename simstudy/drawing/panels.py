@@ -41,9 +41,9 @@ def finish(figure: Figure, entries: Sequence[Entry], note: str = "") -> Figure:
         fit_in_one_row = sum(len(label) + 8 for label in labels) <= _CHARACTERS_ACROSS
         across = len(labels) if fit_in_one_row else max(1, _CHARACTERS_ACROSS // (longest + 8))
         rows = math.ceil(len(labels) / across)
-        figure.legend(
+        legend = figure.legend(
             [handle for handle, _ in entries],
-            labels,
+            [" "] * len(labels),  # some versions leave out a label that starts with _
             loc="outside upper center",
             ncols=math.ceil(len(labels) / rows),
             frameon=False,
@@ -51,11 +51,13 @@ def finish(figure: Figure, entries: Sequence[Entry], note: str = "") -> Figure:
             columnspacing=1.4,
             handletextpad=0.5,
         )
+        for text, label in zip(legend.texts, labels, strict=True):
+            text.set_text(label)
         lines += rows + math.ceil(sum(label.count("\n") for label in labels) / across)
     if note:
-        text = style.plain(note, _CHARACTERS_ACROSS + 10)
-        figure.supxlabel(text, size=_SMALL - 0.5, color=style.MUTED)
-        lines += 1 + text.count("\n")
+        wrapped = style.plain(note, _CHARACTERS_ACROSS + 10)
+        figure.supxlabel(wrapped, size=_SMALL - 0.5, color=style.MUTED)
+        lines += 1 + wrapped.count("\n")
     figure.set_figheight(figure.get_figheight() + _LINE * lines)
     return figure
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from simstudy.analysis.findings import Study
+from simstudy.analysis.findings import ESTIMAND, Study
 from simstudy.analysis.values import replicate_columns
 from simstudy.core.arrays import Floats
 from simstudy.files.atomic import writing
@@ -88,7 +88,7 @@ class ReplicatesFile:
                 self._file.seek(0)
                 self._file.truncate()
             if self._writer is None:
-                repeating = [*self._axes, "estimand", "error"]
+                repeating = [*self._axes, ESTIMAND, "error"]
                 self._writer = pq.ParquetWriter(self._file, table.schema, use_dictionary=repeating)
             self._writer.write_table(_joined(self._writer.schema.empty_table(), table))
 
@@ -118,7 +118,9 @@ def _table(blocks: Sequence[_Block], axes: Mapping[str, Any]) -> Any:
     columns["replicate"] = np.arange(sizes.sum()) - np.repeat(starts, sizes)
     if any(block.estimand for block in blocks):
         estimands = pa.array([block.estimand for block in blocks])
-        columns["estimand"] = estimands.take(np.repeat(np.arange(len(blocks)), sizes))
+        columns[ESTIMAND + "_" * (ESTIMAND in axes)] = estimands.take(
+            np.repeat(np.arange(len(blocks)), sizes)
+        )
     for name in dict.fromkeys(name for block in blocks for name in block.columns):
         columns[name] = np.concatenate(
             [b.columns[name] if name in b.columns else np.full(b.size, np.nan) for b in blocks]

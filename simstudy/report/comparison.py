@@ -20,7 +20,10 @@ from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Table, sentence
 
 KINDS = {"summary": "means", "tests": "differences", "averages": "averages", "winners": "winners"}
-RULE = f"z is ours minus published, in standard errors of that gap; |z| over {Z_LIMIT:g} differs."
+RULE = (
+    "z is ours minus published, in standard errors of that gap, or the normal score of the gap "
+    f"where the paper's error was simulated; |z| over {Z_LIMIT:g} differs."
+)
 _WORKED_RULE = "A figure agrees if ours, rounded to the digits printed, is the published one."
 _NOTHING = "No published figure matches this study."
 _PRINTED_TEST = ["printed_p_value", "printed_ci_low", "printed_ci_high"]
@@ -52,7 +55,7 @@ def tally(view: View) -> list[str]:
 
 
 def chance(expected: float) -> str:
-    return f"{numbers.error(expected, 2)} would differ by chance"
+    return f"up to {numbers.error(expected, 2).removeprefix('<')} would differ by chance"
 
 
 def tables(view: View, *, p_values: bool = True, subject: str = "") -> list[Table]:
@@ -135,19 +138,37 @@ def _beside(
         notes = [f"From {view.replicates()}; ± gives the 95% interval."]
     else:
         name = method_field(view)
-        ours = Field("Ours (s.e.)", lambda each: estimate_cell(view, each))
+        ours = Field("Ours (s.e.)", lambda each: _as_printed(view, each))
         notes = [source(view, any(ours.cell(each).error for each in records))]
     fields = [ours, Field("Published", published), Z, *verdict_fields(causes)]
     named = len(view.methods) > 1 or view.layout["kind"] != "metrics"
     return listing(view, subject, records, [name] * named, fields, notes + shared)
 
 
+def _scale(record: Record) -> tuple[float, int, str]:
+    """The factor of the paper's units, the decimals that it takes away, and their sign."""
+    scale = record.get("scale", 1.0)
+    scale = scale if scale > 0 else 1.0
+    return scale, round(math.log10(scale)), "%" * ("%" in record["printed"])
+
+
+def _as_printed(view: View, record: Record) -> Cell:
+    """Our estimate in the units of the published one."""
+    scale, shift, sign = _scale(record)
+    scaled = record | {name: record[name] * scale for name in ("estimate", "mcse")}
+    cell = estimate_cell(view, scaled, digits=max(view.digits(record["metric"]) - shift, 0))
+    return cell if math.isnan(record["estimate"]) else cell._replace(text=cell.text + sign)
+
+
 def _with_margin(view: View, test: Record) -> Cell:
-    digits = view.difference_digits[test["metric"]]
+    scale, shift, _ = _scale(test)
+    digits = max(view.difference_digits[test["metric"]] - shift, 0)
     if paired.has_target(test):  # the interval is then that of another difference
-        return Cell(numbers.fixed(test["plain_difference"], digits))
-    margin = numbers.error((test["ci_high"] - test["ci_low"]) / 2, digits)
-    return Cell(" ± ".join(filter(None, [numbers.fixed(test["difference"], digits), margin])))
+        return Cell(numbers.fixed(scale * test["plain_difference"], digits))
+    margin = numbers.error(scale * (test["ci_high"] - test["ci_low"]) / 2, digits)
+    return Cell(
+        " ± ".join(filter(None, [numbers.fixed(scale * test["difference"], digits), margin]))
+    )
 
 
 def _source(view: View, record: Record) -> str:
@@ -161,10 +182,11 @@ def _source(view: View, record: Record) -> str:
 def _note_on_figure(record: Record) -> str:
     """A test has one note, which is on its p-value or interval unless the difference is wrong."""
     note = record["note"]
-    if correction := numbers.correction(record["printed"], record["published"]):
+    judged = record["published"] * _scale(record)[0]
+    if record.get("corrected", numbers.is_corrected(record["printed"], judged)):
         if "misprint" not in note.lower():
             note = ": ".join(filter(None, ["Misprint", note]))
-        return f"{sentence(note)} {correction}"
+        return f"{sentence(note)} {numbers.correction(judged)}"
     return "" if _has_printed_test(record) else sentence(note)
 
 

@@ -2,16 +2,23 @@
 
 import base64
 import html as standard_html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib import resources
+from typing import TYPE_CHECKING, NamedTuple
 
 from simstudy.analysis.findings import Findings
+from simstudy.errors import InputError, describe
 from simstudy.report import comparison, documents, scoreboard
 from simstudy.report.digest import Remark, digest, heading
 from simstudy.report.view import View, origin
 from simstudy.tables import html
 from simstudy.tables.html import escape
 from simstudy.tables.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 _STYLE = html.STYLE + (
     ".simstudy p.alert { background: none; }\n"
@@ -41,15 +48,21 @@ _OPEN_ROWS = 60  # a longer comparison is folded away, and what differs stays in
 _LONGEST_LATEX = 200_000  # characters
 
 
+class Section(NamedTuple):
+    findings: Findings
+    replicates: "Callable[[], pd.DataFrame | None]" = lambda: None  # read one study at a time
+
+
 def fragment(view: View) -> str:
     items = digest(view, rows=_NOTEBOOK_ROWS, compared_rows=_OPEN_ROWS)
     return f'<div class="simstudy"><style>{_STYLE}</style>\n{_items(items)}</div>\n'
 
 
-def page(all_findings: Sequence[Findings]) -> str:
-    views = list(map(View, all_findings))
-    regenerated = scoreboard.counted(views)
-    views = [*regenerated, *(each for each in views if not origin(each.study))]
+def page(sections: Sequence[Section | Findings]) -> str:
+    sections = [each if isinstance(each, Section) else Section(each) for each in sections]
+    replicates = {View(each.findings): each.replicates for each in sections}
+    regenerated = scoreboard.counted(list(replicates))
+    views = [*regenerated, *(each for each in replicates if not origin(each.study))]
     style = _STYLE + resources.files(__package__).joinpath("page.css").read_text("utf-8")
     links = (f"<li>{_link(place, view)}</li>" for place, view in enumerate(views))
     return "\n".join(
@@ -61,7 +74,7 @@ def page(all_findings: Sequence[Findings]) -> str:
             '<body class="simstudy">\n<h1>simstudy report</h1>',
             _scoreboard(regenerated),
             f"<nav><h2>Contents</h2><ul>{''.join(links)}</ul></nav>" * bool(views),
-            *(_section(place, view) for place, view in enumerate(views)),
+            *(_section(place, view, replicates[view]()) for place, view in enumerate(views)),
             f"<script>{_SCRIPT}</script>\n</body>\n</html>\n",
         ]
     )
@@ -86,14 +99,14 @@ def _link(place: int, view: View) -> str:
     return f'<a href="#study-{place}">{escape(heading(view))}</a>'
 
 
-def _section(place: int, view: View) -> str:
+def _section(place: int, view: View, replicates: "pd.DataFrame | None") -> str:
     return "\n".join(
         [
             f'<section id="study-{place}">\n<h2>{escape(heading(view))}</h2>',
             _items([Remark("Made by:", view.study["command"])]),
             _items(digest(view, rows=_ROWS, compared_rows=_OPEN_ROWS)),
             _every_figure(view),
-            _image(view),
+            _figures(view, replicates),
             *(_source(name, text) for name, text in documents.documents(view).items()),
             "</section>",
         ]
@@ -113,15 +126,33 @@ def _comparisons(tables: list[Table]) -> str:
     return _items(table.first_rows(_ROWS, "comparison.tex") for table in tables)
 
 
-def _image(view: View) -> str:
+def _figures(view: View, replicates: "pd.DataFrame | None") -> str:
     # Imported here, so that a notebook's table does not wait for Matplotlib.
-    from simstudy.drawing.files import default_settings, figure_bytes
     from simstudy.report.figures import main_figure
+    from simstudy.report.figures.replicates import that_apply
 
-    with default_settings():
-        data = base64.b64encode(figure_bytes(main_figure(view), "png")).decode()
-    description = standard_html.escape(f"A figure of the tables above: {view.title}")
-    return f'<figure><img src="data:image/png;base64,{data}" alt="{description}"></figure>'
+    main = _image(f"A figure of the tables above: {view.title}", partial(main_figure, view))
+    others = "".join(
+        f"<h3>{escape(title)}</h3>{image}"
+        for title, draw in that_apply(view, replicates).items()
+        if (image := _image(title, draw))
+    )
+    opened = " open" * (not origin(view.study))
+    return main + f"<details{opened}><summary>More plots</summary>{others}</details>" * bool(others)
+
+
+def _image(description: str, draw: "Callable[[], Figure]") -> str:
+    from simstudy.drawing.files import default_settings, figure_bytes
+
+    try:
+        with default_settings():
+            data = base64.b64encode(figure_bytes(draw(), "png")).decode()
+    except InputError:  # the study does not record what this plot needs
+        return ""
+    except Exception as error:
+        return _remark(Remark(f"A figure could not be drawn: {describe(error)}", alert=True))
+    alt = standard_html.escape(description)
+    return f'<figure><img src="data:image/png;base64,{data}" alt="{alt}"></figure>'
 
 
 def _source(name: str, text: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS, Findings
 from simstudy.report import comparison
+from simstudy.report.layouts.listing import DOUBTS
 from simstudy.report.view import View, origin, table_name
 from simstudy.tables import markdown as markdown_table
 from simstudy.tables import numbers
@@ -41,7 +42,18 @@ def headlines(views: Sequence[View]) -> list[str]:
         lines.append(f"Simulations: {_score(agreeing, judged)}{chance}.{_derived(studies)}")
     if worked:
         lines.append(f"Worked examples, to the printed digits: {_score(*worked)}.")
+    doubtful = sum(map(_doubtful, studies))
+    lines += [f"Of the figures that differ, {doubtful:,} could not be confirmed."] * bool(doubtful)
+    if unmatched := sum(each.study.get("unmatched", 0) for each in studies):
+        lines.append(
+            f"Not judged: {numbers.counted(unmatched, 'published row')} that no cell matches."
+        )
     return lines or ["No published figure has been judged yet."]
+
+
+def _doubtful(view: View) -> int:
+    records = (each for name in view.verdicts for each in getattr(view, name))
+    return sum(each["verdict"] == DIFFERS and each.get("basis") in DOUBTS for each in records)
 
 
 def _score(agreeing: int, judged: int) -> str:

@@ -1,13 +1,14 @@
 """Findings as plain records, with the names, digits and captions that every report shares."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import permutations
 from operator import itemgetter
 from typing import Any, TypeVar
 
 from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS, Findings, Named, Study
+from simstudy.errors import unknown
 from simstudy.report import labels
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Column, breaks_between
@@ -16,7 +17,9 @@ from simstudy.tables.table import Cell, Column, breaks_between
 Record = dict[str, Any]
 Key = tuple[str, ...]
 _Label = TypeVar("_Label", bound=Hashable)
-_COLUMNS = {ESTIMAND, "best"}.union(*COLUMNS.values(), *TARGET_COLUMNS.values())
+_COLUMNS = {ESTIMAND, "best", "behind", "basis", "scale", "corrected"}.union(
+    *COLUMNS.values(), *TARGET_COLUMNS.values()
+)
 
 
 def group_by(
@@ -72,7 +75,7 @@ class View:
         self.verdicts = findings.verdicts()
         # A parameter may have the name of a column, which then has an underscore. Here they swap.
         clashes = [name for name in study["grid"] if name in _COLUMNS]
-        swap = {a: b for name in clashes for a, b in permutations([name, f"{name}_"])}
+        self._swap = swap = {a: b for name in clashes for a, b in permutations([name, f"{name}_"])}
         # Plain lists, so that the process that draws the figures needs no pandas.
         self._frames = {
             name: {swap.get(column, column): frame[column].tolist() for column in frame}
@@ -211,6 +214,26 @@ class View:
         numeric = not any(isinstance(value, str | tuple) for value in self._texts[name])
         return Column(named_cell(self.parameters[name]), numeric=numeric)
 
+    def column_name(self, parameter: str) -> str:
+        """Its name in the frames and files."""
+        return self._swap.get(parameter, parameter)
+
+    def text(self, parameter: str, value: Any) -> str:
+        """No two values of a parameter have the same."""
+        found = self._texts[parameter].get(value if value == value else None)
+        return numbers.parameter(value) if found is None else found
+
+    def matcher(self, where: Mapping[str, Any]) -> Callable[[Record], bool]:
+        """Whether a record is of a cell with these values of its parameters."""
+        wanted = {}
+        for given, value in where.items():
+            if (name := self.column_name(given)) not in self.parameters:
+                raise unknown("parameter", given, map(self.column_name, self.parameters))
+            wanted[name] = self.text(name, tuple(value) if isinstance(value, list) else value)
+            if wanted[name] not in self._texts[name].values():
+                raise unknown(f"value of {given}:", value, self._texts[name].values())
+        return lambda record: all(record.get(name, text) == text for name, text in wanted.items())
+
     def describe(self, parameters: Sequence[str], values: Sequence[str]) -> str:
         return ", ".join(
             value if name == ESTIMAND else f"{self.parameters[name]['label']} = {value}"
@@ -248,8 +271,7 @@ class View:
     def _records(self, name: str) -> list[Record]:
         columns = dict(self._frames[name])
         for parameter in self.parameters.keys() & columns.keys():
-            texts = self._texts[parameter]
-            columns[parameter] = [texts[v if v == v else None] for v in columns[parameter]]
+            columns[parameter] = list(map(partial(self.text, parameter), columns[parameter]))
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

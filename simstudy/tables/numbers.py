@@ -54,10 +54,16 @@ def printed_digits(printed: str) -> int | None:
         return None
 
 
-def correction(printed: str, judged: float) -> str:
-    """A sentence that gives the figure judged, or "" if that is the one printed."""
-    same = printed_digits(printed) is not None and math.isclose(float(printed), judged)
-    return "" if same or not printed else f"Judged against {judged:.12g}."
+def is_corrected(printed: str, judged: float) -> bool:
+    """Whether the figure that was judged is another than the one printed."""
+    try:
+        return not math.isclose(printed_number(printed)[0], judged)
+    except ValueError:
+        return bool(printed)
+
+
+def correction(judged: float) -> str:
+    return f"Judged against {judged:.12g}."
 
 
 def parameter(value: object) -> str:
@@ -72,7 +78,7 @@ def parameter(value: object) -> str:
 
 def spelt_apart(values: Iterable[Any], spell: Callable[[Any], str]) -> dict[Any, str]:
     """The text of each value. Where two would print alike, both are given exactly."""
-    distinct = {value if value == value else None for value in values}  # a frame has NaN for None
+    distinct = (value if value == value else None for value in dict.fromkeys(values))  # not NaN
     texts = {value: spell(value) for value in distinct}
     counts = Counter(texts.values())
     return {

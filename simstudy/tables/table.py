@@ -147,7 +147,7 @@ class Table:
         return parts
 
     def longest_samples(self) -> list[str]:
-        """For each column. Cells with a shorter count or none are padded, to keep figures in line."""
+        """For each column. Its other cells are padded to match, which keeps figures in line."""
         samples = [""] * len(self.columns)
         for row in self.rows:
             for index, cell in enumerate(row):

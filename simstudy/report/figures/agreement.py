@@ -94,7 +94,7 @@ def _worked(view: View) -> Figure:
         each | {"gap": (each["estimate"] - each["published"]) * 10.0**digits}
         for each in view.summary
         if (digits := numbers.printed_digits(each["printed"])) is not None
-        and not numbers.correction(each["printed"], each["published"])
+        and not numbers.is_corrected(each["printed"], each["published"])
     ]
     if not records:
         return panels.notice("There is no published figure to compare with.")

@@ -18,7 +18,7 @@ Z_95 = 1.96
 Z_BAND = f"Figures in the band agree: |z| ≤ {Z_LIMIT:g}."
 PUBLISHED: dict[str, Any] = {"marker": "|", "color": style.INK, "ms": 8, "mew": 1.4, "ls": ""}
 _DIFFERING: dict[str, Any] = {"marker": "o", "mec": style.ALERT, "mfc": "none", "ms": 10, "ls": ""}
-_AGREEING: dict[str, Any] = {"alpha": 0.2, "lw": 5}
+AGREEING: dict[str, Any] = {"alpha": 0.2, "lw": 5}
 
 
 def chosen_metric(view: View, metric: str | None) -> str:
@@ -65,15 +65,30 @@ def draw_intervals(
 ) -> None:
     """Our (estimate, low, high) on each row, with the published figure."""
     ours, low, high = values
-    published, z = column(records, "published"), column(records, "z")
+    published, band = column(records, "published"), band_ends(records, ours)
     # The bar is our error alone, so a figure may lie well beyond it and still agree.
-    reach = Z_LIMIT * abs(ours - published) / np.where(z == 0, np.nan, abs(z))
-    if np.isfinite(reach).any():
-        axes.hlines(rows, ours - reach, ours + reach, color=options["color"], **_AGREEING)
+    if np.isfinite(band).any():
+        axes.hlines(rows, *band, color=options["color"], **AGREEING)
     axes.hlines(rows, low, high, color=options["color"], lw=1.3)
     axes.plot(ours, rows, ls="", **options)
     axes.plot(published, rows, **PUBLISHED)
     ring_differing(axes, records, published, np.array(rows))
+
+
+def band_ends(records: Sequence[Record], ours: Floats) -> Floats:
+    """The lowest and the highest published figure that would agree, as two rows."""
+    published = column(records, "published")
+    if "band_low" not in records[0]:  # an older folder, whose bands are symmetric
+        z = column(records, "z")
+        reach = Z_LIMIT * abs(ours - published) / np.where(z == 0, np.nan, abs(z))
+        return np.array([ours - reach, ours + reach])
+    band = np.array([column(records, "band_low"), column(records, "band_high")])
+    # The band of a bound such as <0.001 has one end, and is drawn to beyond all that it holds.
+    known = np.where(np.isinf(band), np.nan, band)
+    points = np.vstack([known, ours, published])
+    first, last = np.fmin.reduce(points), np.fmax.reduce(points)
+    beyond = np.array([first - (last - first) / 2, last + (last - first) / 2])
+    return np.where(np.isinf(band), beyond, band)
 
 
 def draw_z(view: View, axes: Axes, records: Sequence[Record], x: Floats, size: float = 4.5) -> None:
@@ -98,7 +113,7 @@ def differing_entries(records: Iterable[Record]) -> list[Entry]:
     return [entry(DIFFERS, **_DIFFERING)] * any(each["verdict"] == DIFFERS for each in records)
 
 
-def published_entries(records: Iterable[Record]) -> list[Entry]:
-    band = entry("range that agrees", color=style.INK, solid_capstyle="butt", **_AGREEING)
+def published_entries(records: Iterable[Record], **mark: Any) -> list[Entry]:
     judged = any(math.isfinite(each["published"]) for each in records)
-    return [entry("published", **PUBLISHED), band] * judged
+    band = entry("range that agrees", color=style.INK, solid_capstyle="butt", **AGREEING)
+    return [entry("published", **PUBLISHED | mark), band] * judged

@@ -9,12 +9,14 @@ from simstudy.core.arrays import Floats
 from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
 from simstudy.report.figures.loop import MARKER_SIZE, Loops
+from simstudy.report.layouts.paired import has_target
 from simstudy.report.view import Record, View, group_by, key
 
 _MOST_LINES = 40
 _MOST_PANELS = 6
 _PUBLISHED: dict[str, Any] = marks.PUBLISHED | {"marker": "_", "ms": 6, "mew": 1}
 _LABEL_WIDTH = 50
+_UNJUDGED = dict.fromkeys(["published", "z", "band_low", "band_high"], math.nan) | {"verdict": ""}
 
 
 def differences(view: View, metric: str | None = None) -> Figure:
@@ -23,7 +25,11 @@ def differences(view: View, metric: str | None = None) -> Figure:
     tests = [t for t in view.tests if t["metric"] == metric and math.isfinite(t["difference"])]
     if not tests:
         return panels.notice("There is no paired difference to draw.")
+    aimed = list(map(has_target, tests))
     label = f"Difference in {marks.metric_label(view, metric)}"
+    if any(aimed):  # a published difference is then of something else
+        label += ": distances from the target" + ", if any" * (not all(aimed))
+        tests = [each | _UNJUDGED if has_target(each) else each for each in tests]
     shown = tests[:_MOST_LINES]
     cells = [view.describe(view.axes, key(test, view.axes)) for test in shown]
     labels = [
@@ -58,6 +64,7 @@ def _by_pair(view: View, tests: list[Record], label: str) -> Figure:
         x, (ours, low, high) = loops.places(own), _values(own)
         look = marks.look(view, own[0]["method_a"], MARKER_SIZE)
         panel.axhline(0, color=style.MUTED, lw=0.8)
+        panel.vlines(x, *marks.band_ends(own, ours), color=look["color"], **marks.AGREEING)
         panel.vlines(x, low, high, color=look["color"], lw=1)
         panel.plot(x, ours, ls="", mew=0, **look)
         panel.plot(x, marks.column(own, "published"), **_PUBLISHED)
@@ -65,8 +72,7 @@ def _by_pair(view: View, tests: list[Record], label: str) -> Figure:
         panel.set_title(style.plain(pair, 80), loc="left", size=style.FONT_SIZE - 1)
         panel.margins(y=0.12)
     figure.supylabel(label, size=style.FONT_SIZE)
-    published = any(math.isfinite(each["published"]) for each in tests)
-    entries = [_ours(), *[panels.entry("published", **_PUBLISHED)] * published]
+    entries = [_ours(), *marks.published_entries(tests, **_PUBLISHED)]
     note = _left_out(len(shown), len(pairs), "pairs")
     return panels.finish(figure, entries + marks.differing_entries(tests), note)
 

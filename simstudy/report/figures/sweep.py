@@ -68,14 +68,15 @@ def _curves(
     # One scale eases comparison, unless it flattens most panels.
     ranges = [np.ptp(marks.column(by_row[row], "estimate")) for row in shown]
     shared = bool(np.median(ranges) >= _FLAT * max(ranges))
-    target = view.metrics[records[0]["metric"]]["best"]
+    targets = {row: set(map(view.target, by_row[row])) for row in shown}
+    aims = {row: [each for each in targets[row] if not isinstance(each, str)] for row in shown}
     made = panels.grid(region, len(shown), across, sharey=shared)
     columns = panels.grid_shape(len(shown), across)[1]
     for place, (panel, row) in enumerate(zip(made, shown, strict=True)):
         _scale(panel, plane, 80 // columns)
         for method, own in group_by(by_row[row], lambda each: each["method"]).items():
             _curve(panel, plane, sorted(own, key=plane.column), marks.look(view, method, 3.8))
-        if not isinstance(target, str):
+        for target in aims[row]:
             panel.axhline(target, color=style.MUTED, lw=0.8, ls="--")
         if panels.spans_decades(marks.column(records if shared else by_row[row], "estimate")):
             panel.set_yscale("log", nonpositive="clip")
@@ -85,7 +86,7 @@ def _curves(
         if place % columns == 0:
             panel.set_ylabel(marks.metric_label(view, records[0]["metric"], 26))
     notes = [_BANDS] * any(math.isfinite(each["mcse"]) for each in records)
-    notes += ["The dashed line is the target."] * (not isinstance(target, str))
+    notes += ["The dashed line is the target."] * any(aims.values())
     notes += ["Each panel has its own scale."] * (not shared)
     return notes + [f"{len(shown)} of {len(plane.rows):,} panels."] * (len(shown) < len(plane.rows))
 

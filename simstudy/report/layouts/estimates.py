@@ -13,12 +13,14 @@ _ALL_FAILED = "The method or the metric failed in every replicate."
 _FEWER = "A count in square brackets is the replicates that gave a result, where not all did"
 
 
-def estimate_cell(view: View, record: Record, errors: bool = True) -> Cell:
+def estimate_cell(
+    view: View, record: Record, errors: bool = True, digits: int | None = None
+) -> Cell:
     failed = record.get("failed", 0) > 0
     if math.isnan(record["estimate"]):
         return MISSING._replace(note=_ALL_FAILED * failed)
     metric = record["metric"]
-    digits = view.digits(metric)
+    digits = view.digits(metric) if digits is None else digits
     is_reference = record.get("method", 0) == view.metrics[metric].get("relative_to")
     return Cell(
         numbers.fixed(record["estimate"], digits),

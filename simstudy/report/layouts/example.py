@@ -50,7 +50,9 @@ def _ours(record: Record, extra_digits: int = 0) -> Cell:
 def _published(record: Record) -> Cell:
     differs = record["verdict"] == DIFFERS
     note = ": ".join(filter(None, ["Differs" * differs, record["note"]]))
-    correction = numbers.correction(record["printed"], record["published"])
+    correction = numbers.correction(record["published"]) * numbers.is_corrected(
+        record["printed"], record["published"]
+    )
     note = f"{sentence(note)} {correction}".strip()
     return Cell(record["printed"], alert=differs, note=note)
 

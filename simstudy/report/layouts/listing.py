@@ -19,6 +19,7 @@ class Field(NamedTuple):
     group: str = ""
 
 
+DOUBTS = {"unconfirmed": " (unconfirmed)", "capped": " (time cap)"}
 Z = Field("z", lambda each: Cell(numbers.fixed(each["z"], 2)))
 CAUSE = Field("Cause", lambda each: Cell(_cause(each)), numeric=False)
 VERDICT = Field("Verdict", lambda each: _verdict(each, _cause(each)), numeric=False)
@@ -31,7 +32,8 @@ def verdict_fields(spell_out: bool) -> list[Field]:
 
 
 def _verdict(record: Record, note: str) -> Cell:
-    return Cell(record["verdict"], alert=record["verdict"] == DIFFERS, note=note)
+    doubt = DOUBTS.get(record.get("basis", ""), "") * (record["verdict"] == DIFFERS)
+    return Cell(record["verdict"] + doubt, alert=record["verdict"] == DIFFERS, note=note)
 
 
 def _cause(record: Record) -> str:

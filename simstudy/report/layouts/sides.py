@@ -1,7 +1,7 @@
 """What goes down a table of estimates and what goes across it, given what the layout names."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from simstudy.analysis.findings import ESTIMAND
@@ -27,7 +27,7 @@ class Side(NamedTuple):
         """The distinct places, nested. A level's values are in the order in which they came."""
         found = list(dict.fromkeys(places))
         stops = list(accumulate(map(len, self.levels), initial=0))
-        parts = [[place[start:stop] for place in found] for start, stop in zip(stops, stops[1:])]
+        parts = [[place[start:stop] for place in found] for start, stop in pairwise(stops)]
         ranks = []
         for part in parts:
             values = sorted(dict.fromkeys(part), key=lambda value: None in value)
