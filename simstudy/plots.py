@@ -92,6 +92,6 @@ def estimate_against_se(result: Result, /, **cell: Any) -> Figure:
 def method_against_method(
     result: Result, /, metric: str | None = None, reference: str | None = None, **cell: Any
 ) -> Figure:
-    """Each method against the `reference`, replicate by replicate. `metric` is as in `box_plots`."""
+    """Each method against the `reference`, replicate by replicate, of what `box_plots` draws."""
     view, replicates = result._view, result.replicates
     return _replicates.method_against_method(view, replicates, metric, reference, cell)

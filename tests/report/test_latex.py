@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from simstudy.report.documents import documents, table_latex
+from simstudy.report.view import View
 from simstudy.tables import latex_text
 from tests.report import build
 
@@ -36,7 +37,7 @@ def generated():
     return {
         f"{case}: {name}": text
         for case, findings in build.cases().items()
-        for name, text in documents(findings).items()
+        for name, text in documents(View(findings)).items()
         if name.endswith(".tex")
     }
 
@@ -57,7 +58,7 @@ def test_the_committed_tables_compile_and_fit_the_page(tmp_path):
 
 @needs_latex
 def test_the_check_sees_a_table_that_is_too_wide_or_too_tall(tmp_path):
-    table = table_latex(build.findings())
+    table = table_latex(View(build.findings()))
     wide = table.replace("\\midrule\n", "\\midrule\n\\rule{30cm}{1pt}")
     tall = table.replace("\\midrule\n", "\\midrule\n\\rule{1pt}{30cm}")
     found = " ".join(complaints({"wide": wide, "tall": tall}, tmp_path))
@@ -68,7 +69,7 @@ def test_the_check_sees_a_table_that_is_too_wide_or_too_tall(tmp_path):
 @needs_latex
 def test_a_long_table_does_not_exhaust_the_floats(tmp_path):
     findings = build.findings({"a": range(60), "b": range(40)}, "A", published=False)
-    assert complaints({"long": table_latex(findings)}, tmp_path) == []
+    assert complaints({"long": table_latex(View(findings))}, tmp_path) == []
 
 
 def test_only_a_table_whose_keys_fill_the_page_needs_graphicx(generated):
@@ -77,7 +78,7 @@ def test_only_a_table_whose_keys_fill_the_page_needs_graphicx(generated):
 
 
 def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
-    text = table_latex(build.cases()["grouped"])
+    text = table_latex(View(build.cases()["grouped"]))
     assert text.count(r"\begin{tabular}") == 1
     assert r"\multicolumn{3}{@{}l}{Average} & 2.0159 &" in text
 
@@ -85,12 +86,12 @@ def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
 def test_a_footnote_on_every_row_takes_its_room_once():
     findings = build.findings({"m": range(24)}, "A", published=False)
     findings.summary["failed"] = 1
-    assert table_latex(findings).count(r"\begin{tabular}") == 1
+    assert table_latex(View(findings)).count(r"\begin{tabular}") == 1
 
 
 def test_a_split_table_keeps_every_figure_and_one_caption():
     findings = build.cases()["means, many added"]
-    text = table_latex(findings)
+    text = table_latex(View(findings))
     assert text.count(r"\begin{tabular}") > 1
     assert text.count(r"\caption") == 1
     assert all(f"{value:.4f}" in text for value in findings.summary["estimate"])

@@ -9,6 +9,7 @@ import pytest
 
 from simstudy.report.documents import documents
 from simstudy.report.page import fragment, page
+from simstudy.report.view import View
 from tests.report import build
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -64,7 +65,9 @@ def test_labels_stay_text_in_the_browser(in_browser):
 
 
 def test_the_button_takes_the_latex(in_browser):
-    assert in_browser["selected"] in [documents(build.cases()[case])["table.tex"] for case in CASES]
+    assert in_browser["selected"] in [
+        documents(View(build.cases()[case]))["table.tex"] for case in CASES
+    ]
 
 
 def test_the_page_needs_no_network(report):
@@ -91,12 +94,12 @@ def test_a_page_may_be_empty():
 
 @pytest.mark.parametrize("case", build.cases())
 def test_a_fragment_holds_no_markup_from_its_labels(case):
-    text = fragment(build.cases()[case])
+    text = fragment(View(build.cases()[case]))
     assert text.count("<b>") == text.count("</b>")
     assert "$x$" not in text
 
 
 def test_a_fragment_of_many_cells_says_where_the_rest_is():
-    text = fragment(build.findings({"a": range(500)}, "A", published=False))
+    text = fragment(View(build.findings({"a": range(500)}, "A", published=False)))
     assert text.count("<tr") == 1 + 80
     assert "first 80 of 500 rows" in text

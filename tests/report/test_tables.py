@@ -23,7 +23,7 @@ def tables(case):
 
 
 def test_means_have_the_best_in_bold_and_constants_in_the_caption():
-    assert table_markdown(build.findings({"n": [30], "m": [3, 8]})) == (
+    assert table_markdown(View(build.findings({"n": [30], "m": [3, 8]}))) == (
         "**Prediction error: Loss (n = 30)**\n\n"
         "| m | A | B | C |\n"
         "| --: | --: | --: | --: |\n"
@@ -76,7 +76,7 @@ def test_only_a_papers_own_table_takes_its_notation(changed, head):
     findings = build.findings({"rho_y": [0.2, 0.9]}, changed=changed)
     findings.study["parameters"][0]["symbol"] = r"\rho_y"
     assert heads(layouts.tables(View(findings))[0])[0] == head
-    assert r"$\rho_y$" in documents(findings)["table.tex"]
+    assert r"$\rho_y$" in documents(View(findings))["table.tex"]
 
 
 def test_one_pair_is_tested_beside_its_means_and_more_pairs_below():
@@ -170,7 +170,7 @@ def test_a_misprint_is_shown_as_printed_and_judged_as_corrected():
 @pytest.mark.parametrize("case", ["one pair", "grouped", "example", "wide example"])
 def test_every_printed_figure_is_in_the_comparison(case):
     findings = build.cases()[case]
-    text = documents(findings)["comparison.tex"].replace("$-$", "-")
+    text = documents(View(findings))["comparison.tex"].replace("$-$", "-")
     for frame in findings.frames().values():
         for column in {"printed", "printed_ci_low", "printed_ci_high"} & set(frame.columns):
             assert all(printed in text for printed in frame[column])
@@ -257,12 +257,12 @@ def test_the_scoreboard_counts_only_tables_as_they_stand():
 def test_the_scoreboard_says_how_many_figures_were_never_printed():
     findings = build.findings(layout={"kind": "tests"})
     findings.tests.loc[:3, "printed"] = ""
-    (line,) = scoreboard.headlines([findings])
+    (line,) = scoreboard.headlines([View(findings)])
     assert line.endswith("4 are differences between two printed means, and 1 of those differ.")
 
 
 def test_markdown_keeps_labels_as_text():
-    text = table_markdown(build.cases()["metrics, awkward"])
+    text = table_markdown(View(build.cases()["metrics, awkward"]))
     escaped = [r"Cp\# 50%\_a &amp; &lt;b&gt;", "=1+1", r"\$x\$", r"\[bold\]", build.AWKWARD[-1]]
     assert f"| {' | '.join(escaped)} |" in text
 
