@@ -7,7 +7,11 @@ from simstudy.usercode.python.code import PythonCode
 
 
 def from_reference(reference: str) -> Code:
-    """`file.py:name` or `module:name`."""
+    """`file.py:name`, `module:name` or `file.R:name`."""
+    if reference.rpartition(":")[0].endswith((".R", ".r")):
+        from simstudy.usercode.r import code
+
+        return code.from_reference(reference)
     return PythonCode.of_reference(reference)
 
 

@@ -1,172 +1,168 @@
-"""The Python behind a design, method or metric: finding it, naming it, and sending it."""
+"""The Python behind a design, method or metric: finding it, keying it, and loading it anywhere."""
 
-import importlib
-import importlib.abc
-import importlib.util
 import os
 import pickle
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from functools import reduce
-from importlib.machinery import ModuleSpec
+from functools import cached_property
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Self
 
 from simstudy.errors import InputError, describe, unknown
-from simstudy.study.code import Code
+from simstudy.study.code import Code, Dependencies
 from simstudy.study.invocation import user_path
-from simstudy.study.streams import digest
-from simstudy.usercode.python.fingerprint import Fingerprinter
-from simstudy.usercode.python.sources import Source, Sources, is_users
+from simstudy.usercode.python import importing, keys, modules, places
+from simstudy.usercode.python.names import Names
+from simstudy.usercode.python.places import here
+from simstudy.usercode.python.reach import Reach
+from simstudy.usercode.python.room import Room
+from simstudy.usercode.python.settings import Settings
+from simstudy.usercode.python.watching import unwatched
 
-_FILE_MODULE = "_simstudy_file_"
+Source = bytes
 
 
-@dataclass
+def importable(sources: object) -> AbstractContextManager[None]:
+    return nullcontext()
+
+
+@dataclass(eq=False, repr=False)
 class PythonCode(Code):
-    """`reference` is `module:name` or `file.py:name`, or "" for an object passed from Python.
-
-    Built-in code is not imported until it is used. A user's code travels as `payload`, by value,
-    with the `sources` of the modules that it may import when it runs.
-    """
+    """It carries the text that was keyed, so an edit during a run does not reach the workers."""
 
     reference: str
-    fingerprint: str
-    built_in: bool = False
-    payload: bytes | None = None
-    sources: Mapping[str, Source] = field(default_factory=dict)
-    live: Any = None
+    key: keys.Key
+    home: str
+    folders: list[str]
+    modules: dict[str, str]  # paths by name, for those that are not found by searching
+    sources: dict[str, bytes]
+    target: tuple[str, ...] = ()  # the module and attributes, or else
+    payload: bytes | None = None  # the object and its patches
+    settings: Settings = field(default_factory=dict)
 
     @classmethod
     def of_reference(cls, reference: str) -> Self:
-        value, sources = _import_afresh(reference)
-        return cls._of(value, sources, reference)
+        place, _, name = reference.rpartition(":")
+        home = _start()
+        module, folders, files = place, [home], dict[str, str]()
+        if place.endswith(".py"):
+            path = user_path(place).resolve()
+            if not path.is_file():
+                raise InputError(f"cannot load {reference}: there is no file {place}")
+            module, folders = places.name_and_folders(path)
+            files = {module: str(path)}
+        room, target = Room(home, folders, files, {}), (module, *name.split("."))
+        with room:
+            value = _find(reference, target)
+            with unwatched():
+                names = Names(room)
+                chain = names.absolute(None, 0, (*module.split("."), *target[1:]))
+                reach, entry = Reach(names), names.file(".".join(chain[: module.count(".") + 1]))
+                reach.follow(names.in_file(entry, target[1:]) if entry else names.from_top(chain))
+                key = keys.key_of(reach, home, entry, name if entry else reference, ())
+        code = cls(reference, key, home, folders, files, dict(room.sources), target)
+        vars(code).update(_room=room, _value=value)
+        return code
 
     @classmethod
     def of_object(cls, value: Any) -> Self:
-        return cls._of(value, Sources(), "")
+        from simstudy.usercode.python import pickling
+        from simstudy.usercode.python.live import Live
 
-    @classmethod
-    def _of(cls, value: Any, sources: Sources, reference: str) -> Self:
+        home = _start()
         try:
-            in_memory = Fingerprinter(sources).of(value)
-        except RecursionError:
-            in_memory = os.urandom(16).hex()  # too deep to compare, so never taken for stored
-        fingerprint = digest(in_memory, sources.fingerprint())
-        return cls(reference, fingerprint, False, _by_value(value, sources), sources.users, value)
+            live = Live(value, home)
+        except RecursionError:  # too deep to compare or to send, so never taken for stored
+            live, unsent = Live(None, home), True
+            live.key.fingerprint = os.urandom(16).hex()
+        else:
+            unsent = False
+        room = live.room
+        code = cls("", live.key, home, room.folders, room.files, dict(room.sources))
+        code.settings = live.settings
+        try:
+            code.payload = None if unsent else pickling.dumps((value, live.patches), live.seen)
+            code._value  # noqa: B018 (what cannot be unpickled here cannot be in a worker)
+        except Exception:  # it holds something like a lock, and stays in this process
+            code.payload = None
+            vars(code).pop("_room", None)
+            with code._room:
+                vars(code)["_value"] = code._patched(value, live.patches)
+        return code
 
     def __post_init__(self) -> None:
-        self.portable = bool(self.reference) or self.payload is not None
+        self.fingerprint, self.ingredients = self.key.fingerprint, self.key.ingredients
+
+    @property
+    def portable(self) -> bool:  # type: ignore[override]
+        return bool(self.target or self.payload)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"live": None}
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
-    def active(self) -> Any:
-        return importable(self.sources)
+    @cached_property
+    def _room(self) -> Room:
+        importing.look_again()
+        files = {name: here(path) for name, path in self.modules.items()}
+        sources = {here(path): source for path, source in self.sources.items()}
+        room = Room(here(self.home), list(map(here, self.folders)), files, sources)
+        room.settings |= {name: dict(values) for name, values in self.settings.items()}
+        return room
+
+    @cached_property
+    def _value(self) -> Any:
+        with self._room:
+            if self.payload is None:
+                return _find(self.reference, self.target)
+            for name in sorted(self.modules):
+                importing.import_own(name)
+            return self._patched(*pickle.loads(self.payload))
+
+    def _patched(self, value: Any, patches: Mapping[tuple[str, ...], Any]) -> Any:
+        if patches:
+            named = {(importing.import_own(at[0]), at[1]): patch for at, patch in patches.items()}
+            self._room.put({"attributes": named})
+        return value
 
     def load(self) -> Any:
-        if self.live is not None:
-            return self.live
-        with self.active():
-            if self.payload is not None:
-                return pickle.loads(self.payload)
-            module, _, name = self.reference.rpartition(":")
-            return reduce(getattr, name.split("."), importlib.import_module(_module_name(module)))
+        return self._value
+
+    def active(self) -> AbstractContextManager[object]:
+        self.load()
+        for imported in self._room.held.values():
+            imported.used = True
+        return self._room
+
+    def observed(self) -> Dependencies:
+        room = self._room
+        lines = {here(path): counted for path, counted in self.key.lines.items()}
+        with unwatched():
+            for name in self.key.named_files:
+                room.reads.add(f"file:{name}", None)
+            return room.reads.gather(room.held.values(), lines, self.key.libraries)
 
 
-def _module_name(place: str) -> str:
-    # A prefix keeps a file called random.py from hiding the module of that name.
-    return _FILE_MODULE + Path(place).stem.replace(".", "_") if place.endswith(".py") else place
+def _start() -> str:
+    modules.forget_used()
+    importing.look_again()
+    return str(Path.cwd())
 
 
-def _import_afresh(reference: str) -> tuple[Any, Sources]:
-    """Import from today's source, and leave nothing behind for the next run to find."""
-    place, _, name = reference.rpartition(":")
-    module = _module_name(place)
-    importlib.invalidate_caches()
-    if place.endswith(".py"):
-        path = user_path(place).resolve()
-        if not path.is_file():
-            raise InputError(f"cannot load {reference}: there is no file {place}")
-        sources = Sources(path.parent)
-        sources.add_users(module, ModuleSpec(module, None, origin=str(path)))
-    else:
-        sources = Sources(Path.cwd())
-        sources.add(module)
+def _find(reference: str, target: tuple[str, ...]) -> Any:
     try:
-        with importable(sources.users), _on_path(sources.folder), redirect_stdout(sys.stderr):
-            value: Any = importlib.import_module(module)
+        value = importing.import_own(target[0])
     except (Exception, SystemExit) as problem:
         raise InputError(f"cannot load {reference}: {describe(problem)}") from problem
-    for part in name.split("."):
+    for part in target[1:]:
         if not hasattr(value, part):
+            imported = modules.of_scope(getattr(value, "__dict__", {}))
+            if imported and imported.stopped_at:
+                raise InputError(
+                    f"cannot load {reference}: line {imported.stopped_at} runs a study before "
+                    f'{part} is defined; put it under `if __name__ == "__main__":`'
+                )
             public = [known for known in dir(value) if not known.startswith("_")]
-            raise unknown(f"name in {place}:", part, public)
+            raise unknown(f"name in {reference.rpartition(':')[0]}:", part, public)
         value = getattr(value, part)
-    return value, sources
-
-
-@contextmanager
-def _on_path(folder: Path | None) -> Iterator[None]:
-    """For imports that reading the source cannot see, such as importlib's."""
-    sys.path.append(str(folder))
-    try:
-        yield
-    finally:
-        sys.path.remove(str(folder))
-
-
-class _SourceImporter(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    def __init__(self, sources: Mapping[str, Source]) -> None:
-        self._sources = sources
-        self.imported: list[str] = []
-
-    def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if fullname not in self._sources:
-            return None
-        source = self._sources[fullname]
-        spec = ModuleSpec(fullname, self, origin=source.path, is_package=source.is_package)
-        spec.has_location = bool(source.content)
-        if source.is_package and source.content:
-            spec.submodule_search_locations = [str(Path(source.path).parent)]
-        return spec
-
-    def exec_module(self, module: ModuleType) -> None:
-        source = self._sources[module.__name__]
-        self.imported.append(module.__name__)
-        exec(compile(source.content, source.path, "exec", dont_inherit=True), vars(module))
-
-
-@contextmanager
-def importable(sources: Mapping[str, Source]) -> Iterator[None]:
-    """Import these modules from the very text that was fingerprinted, with no file or .pyc."""
-    importer = _SourceImporter(sources)
-    sys.meta_path.insert(0, importer)
-    try:
-        yield
-    finally:
-        sys.meta_path.remove(importer)
-        for name in importer.imported:
-            sys.modules.pop(name, None)
-
-
-def _by_value(value: Any, sources: Sources) -> bytes | None:
-    """Pickle the user's own modules whole, so that a worker needs no copy of their files."""
-    import cloudpickle
-
-    already = cloudpickle.list_registry_pickle_by_value()
-    names = [name for name in sources.users if name in sys.modules and name not in already]
-    modules = [sys.modules[name] for name in names if is_users(name)]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        payload: bytes = cloudpickle.dumps(value)
-    except Exception:  # it holds something like a lock; a worker must import it instead
-        return None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return payload
+    return value

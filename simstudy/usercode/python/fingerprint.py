@@ -1,138 +1,257 @@
-"""A name for a live Python object that changes whenever its behaviour may.
+"""A digest of a live object, which changes whenever what the object does may.
 
-A function from a notebook has no file, so it is read from memory: its bytecode, its defaults, and
-every value that it refers to. Modules are left to `Sources`.
+A function with no file is read from memory: its bytecode, its defaults, and each value that it
+names. What a user's file defines is only noted, as a chain of names for `Reach` to follow.
+
+joblib.hash would not do: it takes a function by its name, and a generator with its state.
 """
 
-import dis
 import hashlib
-import pickle
+import os
+import random
+import re
 import sys
-from collections.abc import Iterator, Mapping
-from functools import cached_property
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property, reduce
+from importlib.util import resolve_name
+from pathlib import Path, PurePath
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary, WeakSet, WeakValueDictionary
 
 import numpy as np
 
-from simstudy.usercode.python.sources import Sources, is_users
+from simstudy.usercode.python import reach
+from simstudy.usercode.python.bytecode import Chain, Import, behaviour, mentions
+from simstudy.usercode.python.places import ALIAS, is_users, is_users_module
 
-_ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
-_CLASS_BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__slotnames__", "__firstlineno__"}
-_CLASS_BOOKKEEPING |= {"_abc_impl", "__dataclass_fields__", "__annotations__"}
+_ATOMS = (type(None), bool, int, float, complex, bytes, range, type(...))
+_BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__slotnames__", "__firstlineno__"}
+_BOOKKEEPING |= {"_abc_impl", "__doc__", "__static_attributes__", "_value2member_map_"}
+_WRAPPER_OPTIONS = ("targetoptions", "locals", "otypes", "excluded", "signature")
+
+
+def shared_objects() -> list[Any]:
+    """What belongs to the process: each worker has its own, and seeds the generators."""
+    generator = np.random.mtrand._rand
+    return [generator, generator._bit_generator, random.random.__self__, os.environ]  # type: ignore[attr-defined]
+
+
+def address(value: Any) -> Chain | None:
+    """The module and the names under which a function or class can be looked up."""
+    with suppress(Exception):
+        names = (getattr(value, "__qualname__", None) or value.__name__).split(".")
+        if callable(value) and reduce(getattr, names, sys.modules[value.__module__]) is value:
+            return (value.__module__, *names)
+    return None
+
+
+def closure_of(function: FunctionType) -> dict[int, Any]:
+    found = {}
+    for at, cell in enumerate(function.__closure__ or ()):
+        with suppress(ValueError):  # not yet assigned
+            found[at] = cell.cell_contents
+    return found
+
+
+def globals_of(function: FunctionType) -> dict[str, Any]:
+    """Those that it may use, by name, in a formula or through `globals()`."""
+    scope, said = function.__globals__, mentions(function.__code__)
+    names = {chain[0] for chain in said.chains}
+    anything = reach.names_any_global(said)
+    if anything or reach.has_formula(said):
+        nearby = [*map(scope.get, names), function.__defaults__, function.__kwdefaults__]
+        written = " ".join([*said.texts, *_strings([*nearby, closure_of(function)])])
+        names.update(re.findall(r"[^\W\d]\w*", written))
+        kinds: tuple[type, ...] = () if "~" in written else (ModuleType, FunctionType, np.ufunc)
+        if anything:
+            kinds = (ModuleType, FunctionType, np.ufunc, type, int, float, str, np.ndarray)
+        names.update(n for n, v in scope.items() if isinstance(v, kinds) and not n.startswith("_"))
+    return {name: scope[name] for name in sorted(names - {"__builtins__"}) if name in scope}
+
+
+def _strings(value: Any, depth: int = 3) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif depth and type(value) in (list, tuple, dict):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _strings(part, depth - 1)
 
 
 class Fingerprinter:
-    """Adds each module that it meets to `sources`."""
-
-    def __init__(self, sources: Sources) -> None:
-        self._sources = sources
+    def __init__(self, unfiled: Collection[str] = (), stale: Collection[Chain] = ()) -> None:
+        """`unfiled` modules and `stale` globals are not what importing their files would give."""
+        self._unfiled, self._stale = unfiled, stale
         self._seen: dict[int, tuple[Any, str]] = {}  # holds the object, so its id is not reused
+        self._home = str(Path.cwd())
+        self.chains: set[Chain] = set()  # from a top-level module
+        self.imports: list[Import] = []
+        self.files: dict[str, str] = {}  # of the user's modules, by name
+        self.modules: set[str] = set()  # the user's, with a file or not
+        self.texts: set[str] = set()
+        self._docs: list[Any] = []
+        self._reads_docs = False
 
-    def of(self, value: Any) -> str:
+    def docs(self) -> str:
+        return self.of(self._docs[:]) if self._reads_docs else ""
+
+    def is_filed(self, scope: dict[str, Any]) -> bool:
+        """Whether these are the globals of a user's module that a worker can import."""
+        name, file = str(scope.get("__name__")), str(scope.get("__file__"))
+        if getattr(sys.modules.get(name), "__dict__", None) is not scope or not is_users(scope):
+            return False
+        if name in ("__main__", "__mp_main__"):
+            return False
+        self.modules.add(name)
+        if name in self._unfiled:
+            return False
+        if "__path__" in scope and scope.get("__file__") is None:
+            return True
+        if file.endswith(".py") and Path(file).is_file():
+            self.files[name] = str(Path(file).absolute())
+        return name in self.files or file.endswith((".so", ".pyd"))
+
+    def filed_address(self, value: Any) -> Chain | None:
+        found = address(value)
+        usable = found and found[:2] not in self._stale
+        return found if found and usable and self.is_filed(vars(sys.modules[found[0]])) else None
+
+    def of(self, value: Any, expand: bool = False) -> str:
         if type(value) in _ATOMS:
-            return repr(value)
+            return hex(value) if type(value) is int else repr(value)
+        if type(value) is str:
+            self.texts.add(value)
+            moves = value == self._home or value.startswith(self._home + os.sep)
+            return f"here{value[len(self._home) :]!r}" if moves else repr(value)
+        if not expand and (found := self._by_name(value)):
+            return found
         if id(value) not in self._seen:
-            self._seen[id(value)] = (value, "itself")
+            self._seen[id(value)] = (value, f"itself {len(self._seen)}")
             parts = [self.of(part) for part in self._parts(value)]
             self._seen[id(value)] = (value, hashlib.sha256(repr(parts).encode()).hexdigest())
         return self._seen[id(value)][1]
+
+    def _by_name(self, value: Any) -> str | None:
+        for at, shared in enumerate(shared_objects()):
+            if value is shared:
+                return f"shared {at}"
+        found = address(value)
+        if isinstance(value, ModuleType) and not self._is_in_memory(value):
+            found = (value.__name__,)
+        elif not found or (is_users_module(found[0]) and not self.filed_address(value)):
+            return None
+        return self._note(found[0], found[1:])
+
+    def _is_in_memory(self, module: ModuleType) -> bool:
+        return is_users(vars(module)) and not self.is_filed(vars(module))
+
+    def _note(self, module: str, names: Chain) -> str:
+        chain = (*module.removeprefix(ALIAS).split("."), *names)
+        self.chains.add(chain)
+        return "/".join(part for part in chain if chain[0] != "simstudy" or part == chain[-1])
 
     def _parts(self, value: Any) -> Iterator[Any]:
         yield type(value).__name__
         if type(value) in (list, tuple):
             yield from value
-        elif type(value) is dict:
-            yield from value.items()
-        elif isinstance(value, set | frozenset):
-            yield sorted(self.of(member) for member in value)
-        elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        elif type(value) in (dict, MappingProxyType):
+            yield from (part for pair in value.items() for part in pair)
+        elif type(value) in (set, frozenset):
+            yield sorted(map(self.of, sorted(value, key=repr)))
+        elif type(value) is np.ndarray and not value.dtype.hasobject:
             yield from (str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest())
+        elif isinstance(value, PurePath):
+            yield str(value)
         elif isinstance(value, ModuleType):
-            yield self._module(value.__name__)
+            yield {name: v for name, v in vars(value).items() if not name.startswith("__")}
         elif isinstance(value, CodeType):
-            yield from (value.co_code, value.co_consts, value.co_names, value.co_exceptiontable)
-            yield value.co_varnames
+            yield from behaviour(value)
         elif isinstance(value, FunctionType):
             yield from self._function(value)
         elif isinstance(value, type):
-            yield from self._class(value)
-        elif isinstance(value, property):
-            yield from (value.fget, value.fset)
-        elif isinstance(value, cached_property):
-            yield value.func
-        elif inner := _wrapped(value):
-            yield inner
-        else:
-            yield from self._instance(value)
+            self._docs.append(value.__doc__)
+            yield from (value.__qualname__, value.__bases__, type(value))
+            yield from self._members(value)
+        elif not isinstance(value, WeakKeyDictionary | WeakValueDictionary | WeakSet):
+            yield from _wrapped(value) or self._instance(value)
 
-    def _module(self, name: str | None) -> str:
-        if name == "simstudy":  # its estimators are one attribute away
-            self._sources.add("simstudy.estimators")
-        self._sources.add(name or "")
-        return name or ""
+    def _members(self, cls: type) -> Iterator[Any]:
+        for name, member in sorted(vars(cls).items()):
+            if name == "__annotations__":
+                yield list(member)
+            elif name == "__dataclass_fields__":
+                yield [(field.name, field.default_factory) for field in member.values()]
+            elif name not in _BOOKKEEPING:
+                yield from (name, member)
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
-        yield from (self._module(function.__module__), function.__qualname__)
-        values = []
-        for cell in function.__closure__ or ():
-            try:
-                values.append(cell.cell_contents)
-            except ValueError:  # not yet assigned
-                continue
-        if is_users(function.__globals__.get("__name__")):
-            yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
-            yield vars(function)
-            names = self._names(function.__code__)
-            values += self._referred_to(names, function.__globals__, values)
-        yield values
+        yield from (function.__name__, closure_of(function), function.__defaults__)
+        yield from (function.__kwdefaults__, vars(function))
+        scope = function.__globals__
+        if not is_users(scope):
+            yield self._note(str(scope.get("__name__")), (function.__code__.co_name,))
+            yield function.__code__.co_qualname
+            return
+        yield function.__code__
+        said = mentions(function.__code__)
+        self._docs.append(function.__doc__)
+        self._reads_docs |= bool({"__doc__", "getdoc"} & said.words)
+        self._note_imports(function)
+        if self.is_filed(scope):
+            whole = reach.names_any_global(said) or reach.has_formula(said)
+            for chain in [()] if whole else said.chains:
+                self._note(scope["__name__"], chain)
+            yield scope["__name__"].removeprefix(ALIAS)
+            return
+        for name, value in globals_of(function).items():
+            yield name
+            if isinstance(value, ModuleType) and not self._is_in_memory(value):
+                for rest in [chain[1:] for chain in said.chains if chain[0] == name] or [()]:
+                    self._note(value.__name__, rest)
+                yield value.__name__
+            else:
+                yield value
 
-    def _names(self, code: CodeType) -> dict[str, None]:
-        """The global and attribute names that the code uses. Its imports go to the sources."""
-        names, module = dict.fromkeys(code.co_names), ""
-        for step in dis.get_instructions(code):
-            if step.opname == "IMPORT_NAME":
-                module = self._module(step.argval)
-            elif step.opname == "IMPORT_FROM":
-                self._module(f"{module}.{step.argval}")
-        for constant in code.co_consts:
-            if isinstance(constant, CodeType):
-                names |= self._names(constant)
-        return names
-
-    def _referred_to(
-        self, names: Mapping[str, None], scope: Mapping[str, Any], closure: list[Any]
-    ) -> list[Any]:
-        """What the names mean in the scope, and in each of the user's modules that it reaches."""
-        found = [scope[name] for name in names if name in scope and not name.startswith("__")]
-        found, visited = [*closure, *found], set()
-        for value in found:
-            if isinstance(value, ModuleType) and is_users(value.__name__) and value not in visited:
-                visited.add(value)
-                found += [vars(value)[name] for name in names if name in vars(value)]
-        return found[len(closure) :]
-
-    def _class(self, cls: type) -> Iterator[Any]:
-        yield from (self._module(cls.__module__), cls.__qualname__)
-        if is_users(cls.__module__):
-            yield cls.__bases__
-            yield {name: v for name, v in vars(cls).items() if name not in _CLASS_BOOKKEEPING}
+    def _note_imports(self, function: FunctionType) -> None:
+        said, package = mentions(function.__code__), function.__globals__.get("__package__")
+        self.imports += [made for made in said.imports if not made.level]
+        for made, chain in said.imported_chains():
+            with suppress(ImportError):
+                self._note(resolve_name("." * made.level + chain[0], package), chain[1:])
+        if {"import_module", "__import__"} & said.words:
+            self.chains.update((text,) for text in said.texts if text.isidentifier())
 
     def _instance(self, value: Any) -> Iterator[Any]:
         yield type(value)
+        if type(value).__module__.startswith("pandas") and hasattr(value, "dtypes"):
+            if hasattr(value, "columns"):  # how it groups its columns changes with use
+                columns = [value.iloc[:, at].array for at in range(value.shape[1])]
+                yield from (value.index, value.columns, columns, value.attrs)
+                return
         try:
-            reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
-        except Exception:  # such as a lock or an open file, which holds nothing to compare
+            reduced = value.__reduce_ex__(4)
+        except Exception:  # such as a lock or a connection, which shows nothing to compare
+            yield getattr(value, "pattern", None) or getattr(value, "__name__", None)
+            yield getattr(value, "flags", None) if isinstance(value, re.Pattern) else None
             return
         if isinstance(reduced, str):
-            owner = getattr(value, "__module__", None)
-            yield from (self._module(owner if owner in sys.modules else None), reduced)
+            yield self._note(getattr(value, "__module__", None) or type(value).__module__, (reduced,))
         else:
             yield from (list(part) if isinstance(part, Iterator) else part for part in reduced)
 
 
-def _wrapped(value: Any) -> Any:
-    """The function inside a cache, a static or class method, or a numba dispatcher."""
+def _wrapped(value: Any) -> list[Any]:
+    """What is inside a property, a cache or a numba dispatcher, without what use has left there."""
+    if isinstance(value, property):
+        return [value.fget, value.fset, value.fdel]
+    if isinstance(value, cached_property):
+        return [value.func]
     if isinstance(value, staticmethod | classmethod):
-        return value.__func__
-    return getattr(value, "__dict__", {}).get("__wrapped__")
+        return [value.__func__]
+    held = getattr(value, "__dict__", {})
+    inner = held.get("__wrapped__") or (isinstance(value, np.vectorize) and value.pyfunc)
+    if not inner or is_users_module(type(value).__module__):
+        return []
+    declared = [] if held.get("_can_compile", True) else list(map(str, value.nopython_signatures))
+    return [type(value), inner, declared, [repr(held.get(name)) for name in _WRAPPER_OPTIONS]]

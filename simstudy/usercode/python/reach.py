@@ -1,0 +1,251 @@
+"""The statements of a user's files that can alter what one piece of code returns.
+
+They are those that it names, and those that they name, and any that does something when its file
+is imported. Where reading the source cannot tell, everything counts.
+"""
+
+import ast
+import builtins
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from simstudy.study.streams import digest
+from simstudy.usercode.python import syntax
+from simstudy.usercode.python.bytecode import Chain, Mentions
+from simstudy.usercode.python.names import File, Meaning, Names, Outside, Part, Slot
+
+_ANY_GLOBAL = {"globals", "eval", "exec", "__import__", "__builtins__"}
+_ANY_MODULE = {"__globals__", "f_globals", "__subclasses__", "import_module", "modules", "runpy"}
+_ANY_MODULE |= {"currentframe", "_getframe", "get_type_hints", "pickle", "cloudpickle", "dill"}
+_FORMULAS = {"formula", "from_formula", "patsy", "formulaic", "numexpr", "eval", "query"}
+_CLASS_HOOKS = re.compile(rb"__init_subclass__|metaclass|__set_name__")
+# Calls into these packages only make a value, except those that `_SETS` matches.
+_QUIET = re.compile(
+    r"(numpy|scipy|pandas|sklearn|statsmodels|numba|math|statistics|fractions|functools|operator"
+    r"|itertools|collections|dataclasses|enum|abc|typing|contextlib|re|json|csv|pathlib|simstudy"
+    r"|os\.path|os\.getenv|os\.environ\.get|logging\.getLogger|decimal\.Decimal)\b"
+)
+_SETS = re.compile(
+    r"\.(set(?!diff|xor)|reset|register|config|option|errstate|extending|save|write|to_|dump"
+    r"|random(?!\.(default_rng|RandomState|Generator)))"
+)
+_SETTING_METHODS = {"rvs", "sample", "write", "write_text", "write_bytes", "to_csv", "__enter__"}
+
+
+def has_formula(said: Mentions) -> bool:
+    return bool(_FORMULAS & said.words) or any(re.search(r"~(?!/|$)", t) for t in said.texts)
+
+
+def names_any_global(said: Mentions) -> bool:
+    return any(chain[0] in _ANY_GLOBAL for chain in said.chains)
+
+
+class Reach:
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self.files: dict[File, None] = {}  # those that are run, in order
+        self.found: set[Meaning] = set()
+        self.words: set[str] = set()
+        self._everything = False
+
+    def follow(self, meanings: Iterable[Meaning], run: Iterable[File] = ()) -> None:
+        pending = list(meanings)
+        for file in run:
+            self._run(file)
+        while True:
+            while pending:
+                if (meaning := pending.pop()) not in self.found:
+                    self.found.add(meaning)
+                    pending += self._leads_to(meaning)
+            if not (pending := [each for each in self._unasked() if each not in self.found]):
+                return
+
+    def of_kind(self, kind: type) -> list[Any]:
+        return [meaning for meaning in self.found if isinstance(meaning, kind)]
+
+    def _run(self, file: File) -> None:
+        if file not in self.files:
+            self.files[file] = None
+            if above := self._names.file(file.module.rpartition(".")[0]):
+                self._run(above)
+            for statement in file.statements:
+                for made in statement.mentions.imports:
+                    if made.is_global:
+                        for inner in self._names.run_by(file, made):
+                            self._run(inner)
+
+    def _leads_to(self, meaning: Meaning) -> Iterator[Meaning]:
+        if isinstance(meaning, Outside):
+            self._everything |= bool(_ANY_MODULE & set(meaning.chain[:2]))
+        elif isinstance(meaning, Slot):
+            self._run(meaning.file)
+        elif isinstance(meaning, File):
+            self._run(meaning)
+            yield from (Part(meaning, statement) for statement in meaning.statements)
+            for name in meaning.binders:
+                yield from self._names.in_file(meaning, (name,))
+            for statement in meaning.binders.get("*", ()):
+                for made in statement.mentions.imports:
+                    yield from self._names.run_by(meaning, made)
+        else:
+            yield from self._within(meaning)
+
+    def _within(self, part: Part) -> Iterator[Meaning]:
+        said, used = part.statement.mentions, self._names.used_by(part)
+        self.words |= said.words
+        self._everything |= bool((_ANY_MODULE - {"modules"}) & said.words) or names_any_global(said)
+        for made in said.imports:
+            for file in self._names.run_by(part.file, made):
+                self._run(file)
+            if not part.statement.is_import and made.is_global:  # as in `try: import x`
+                yield from self._top_of(part.file, made.level, made.target)
+        outside = {word for each in used if isinstance(each, Outside) for word in each.chain}
+        at_top = {"vars", "locals", "dir"} & part.statement.names_at_import
+        if has_formula(said) or _FORMULAS & outside or at_top:
+            yield part.file
+        yield from used
+
+    def _top_of(self, file: File, level: int, target: Chain) -> Iterator[Meaning]:
+        meanings = self._names.from_top(self._names.absolute(file, level, target))
+        return (each for each in meanings if isinstance(each, Outside))
+
+    def _unasked(self) -> Iterator[Meaning]:
+        """What counts although nothing names it."""
+        for held in list(self._names.room.held):
+            if file := self._names.file(held):
+                self._run(file)
+        packages = tuple(f"{file.module}." for file in self.of_kind(File))
+        hooks = any(_CLASS_HOOKS.search(file.source) for file in self.files)
+        state = self._state()
+        for file in list(self.files):
+            if self._everything or file.module.startswith(packages):
+                yield file
+            for statement in file.statements:
+                part = Part(file, statement)
+                is_class = any(isinstance(node, ast.ClassDef) for node in statement.run_at_import)
+                if part not in self.found and (
+                    statement.acts or (hooks and is_class) or self._may_disturb(part, state)
+                ):
+                    yield part
+
+    def _state(self) -> set[tuple[File, str]]:
+        """The globals in reach that could be changed in place."""
+        slots = [slot for slot in self.of_kind(Slot) if self._holds_state(slot)]
+        return {(slot.file, slot.chain[0]) for slot in slots}
+
+    def _holds_state(self, slot: Slot) -> bool:
+        binders = slot.file.binders.get(slot.chain[0], ())
+        own = [each for each in binders if not each.mentions.imports or not each.is_import]
+        with_attributes = len(slot.chain) > 1 and any(
+            isinstance(each.node, ast.FunctionDef) for each in own
+        )
+        return with_attributes or any(
+            not each.is_fixed or slot.chain[0] in each.mentions.rebinds for each in own
+        )
+
+    def _may_disturb(self, part: Part, state: set[tuple[File, str]]) -> bool:
+        """Whether the calls that make a name out of reach could change something within it."""
+        file, statement = part
+        if all(callee in ("partial", "functools.partial") for callee in statement.callees):
+            return False
+        chains = [c for c in statement.mentions.chains if c[0] in statement.names_at_import]
+        pending = [each for chain in chains for each in self._names.in_file(file, chain)]
+        only_libraries = all(each.statement.is_import for each in pending if isinstance(each, Part))
+        if not (only_libraries and isinstance(statement.node, syntax.DEFINITIONS)):
+            pending.append(part)  # its own body may be called
+        seen: set[Meaning] = set()
+        while pending:
+            if (meaning := pending.pop()) not in seen:
+                seen.add(meaning)
+                if _disturbs(meaning, state):
+                    return True
+                pending += self._names.used_by(meaning) if isinstance(meaning, Part) else ()
+        return False
+
+    def digests(self) -> dict[File, str]:
+        found = {}
+        for file in self.files:
+            parts = [each for each in file.statements if Part(file, each) in self.found]
+            free = sorted({each.digest for each in parts if self._moves_freely(Part(file, each))})
+            if any(self._fixed_order(file)) or free:
+                docs = syntax.documentation(file.source) if {"__doc__", "getdoc"} & self.words else []
+                text = file.source.hex() if "getsource" in self.words else ""
+                found[file] = digest(free, list(self._fixed_order(file)), docs, text)
+        return found
+
+    def _fixed_order(self, file: File) -> Iterator[str]:
+        for statement in file.statements:
+            part = Part(file, statement)
+            if part in self.found and not self._moves_freely(part):
+                yield statement.digest
+            for made in statement.mentions.imports:
+                for inner in self._names.run_by(file, made) if made.is_global else ():
+                    if self._does_something(inner):
+                        yield made.module
+
+    def _does_something(self, file: File) -> bool:
+        files = [file]
+        for each in files:
+            for statement in each.statements:
+                if Part(each, statement) in self.found and (statement.acts or statement.callees):
+                    return True
+                for made in statement.mentions.imports:
+                    files += [f for f in self._names.run_by(each, made) if f not in files]
+        return False
+
+    def _moves_freely(self, part: Part) -> bool:
+        """Whether it does the same wherever in its file it can stand."""
+        file, statement = part
+        if statement.acts or "*" in file.binders or self._everything or "NameError" in self.words:
+            return False
+        made, needs = statement.mentions.binds, statement.names_at_import
+        if any(len({each.digest for each in file.binders.get(n, ())}) > 1 for n in made | needs):
+            return False
+        if any(hasattr(builtins, name) for name in made) and self._is_called_at_import(file):
+            return False
+        if statement.is_import:  # a copy of another module's global depends on when it is taken
+            return not any(Part(f, s) in self.found and s.sets_state for f in self.files for s in f.statements)
+        chains = [chain for chain in statement.mentions.chains if chain[0] in needs]
+        used = [each for chain in chains for each in self._names.in_file(file, chain)]
+        parts = [each.statement for each in used if isinstance(each, Part)]
+        if statement.callees and any(isinstance(each.node, syntax.DEFINITIONS) for each in parts):
+            return False
+        return all(each.is_fixed and not each.sets_state for each in parts) and not any(
+            _disturbs(each, set()) for each in used if statement.callees
+        ) and not (statement.callees and _SETTING_METHODS & statement.mentions.words)
+
+    def _is_called_at_import(self, file: File) -> bool:
+        return any(each.names_at_import and not each.is_fixed for each in file.statements)
+
+    def lines(self) -> dict[str, frozenset[int]]:
+        """By file, the lines whose reading may end up in a global or a cache that is in reach."""
+        state = self._state()
+
+        def keeps(part: Part) -> bool:
+            statement = part.statement
+            defines = isinstance(statement.node, syntax.DEFINITIONS)
+            if part in self.found and (statement.sets_state or not (defines and statement.is_fixed)):
+                return True
+            slots = [each for each in self._names.used_by(part) if isinstance(each, Slot)]
+            return defines and any((slot.file, slot.chain[0]) in state for slot in slots)
+
+        return {
+            file.path: frozenset(
+                line for each in file.statements if keeps(Part(file, each)) for line in each.lines
+            )
+            for file in self.files
+        }
+
+
+def _disturbs(meaning: Meaning, state: set[tuple[File, str]]) -> bool:
+    if isinstance(meaning, Outside):
+        name = ".".join(meaning.chain)
+        return not _QUIET.match(name) or bool(_SETS.search(name))
+    if isinstance(meaning, Slot):
+        return (meaning.file, meaning.chain[0]) in state
+    if isinstance(meaning, Part):
+        said = meaning.statement.mentions
+        risky = (_SETTING_METHODS | _ANY_MODULE) & said.words
+        return meaning.statement.sets_state or names_any_global(said) or bool(risky)
+    return True
