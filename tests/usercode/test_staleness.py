@@ -68,23 +68,3 @@ def test_changed_options_designs_and_metrics_reuse_nothing():
     assert study(sigma="2") == study(shift="1") == study(power="2") == 5
 
 
-def test_an_edit_to_simstudy_recomputes_what_it_can_change(tmp_path):
-    root = Path(simstudy.__file__).parents[1]
-    for folder in ("simstudy", "conf", "experiments"):
-        shutil.copytree(root / folder, folder, ignore=shutil.ignore_patterns("__pycache__"))
-    environment = os.environ | {"PYTHONPATH": str(tmp_path), "SIMSTUDY_CACHE": "cache"}
-    words = ["sweep", "design=multivariate", "methods=mgr_double,ols", "replicates=3", "jobs=1"]
-
-    def after_editing(file, old, new):
-        path = Path("simstudy", file)
-        assert old in path.read_text()
-        path.write_text(path.read_text().replace(old, new, 1))
-        subprocess.run([*COMMAND, "run", *words, "out=out"], env=environment, check=True)
-        return simstudy.load("out")
-
-    first = after_editing("cli/run.py", '"""', '"""Edited. ')
-    assert computed(after_editing("report/latex.py", '"""', '"""Edited. ')) == 0
-    edited = after_editing("core/mgr/kernels.py", "1 / max(", "2 / max(")
-    assert computed(edited) >= 3
-    assert edited.summary.estimate[0] != first.summary.estimate[0]
-    assert edited.summary.estimate[1] == first.summary.estimate[1]

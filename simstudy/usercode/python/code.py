@@ -3,7 +3,7 @@
 import os
 import pickle
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -23,8 +23,11 @@ from simstudy.usercode.python.watching import unwatched
 Source = bytes
 
 
-def importable(sources: object) -> AbstractContextManager[None]:
-    return nullcontext()
+def importable(sources: Mapping[str, Code]) -> ExitStack:
+    stack = ExitStack()
+    for code in sources.values():
+        stack.enter_context(code.active())
+    return stack
 
 
 @dataclass(eq=False, repr=False)
@@ -36,7 +39,7 @@ class PythonCode(Code):
     home: str
     folders: list[str]
     modules: dict[str, str]  # paths by name, for those that are not found by searching
-    sources: dict[str, bytes]
+    texts: dict[str, bytes]
     target: tuple[str, ...] = ()  # the module and attributes, or else
     payload: bytes | None = None  # the object and its patches
     settings: Settings = field(default_factory=dict)
@@ -95,6 +98,10 @@ class PythonCode(Code):
         self.fingerprint, self.ingredients = self.key.fingerprint, self.key.ingredients
 
     @property
+    def sources(self) -> dict[str, Code]:
+        return {self.fingerprint: self}
+
+    @property
     def portable(self) -> bool:  # type: ignore[override]
         return bool(self.target or self.payload)
 
@@ -105,7 +112,7 @@ class PythonCode(Code):
     def _room(self) -> Room:
         importing.look_again()
         files = {name: here(path) for name, path in self.modules.items()}
-        sources = {here(path): source for path, source in self.sources.items()}
+        sources = {here(path): source for path, source in self.texts.items()}
         room = Room(here(self.home), list(map(here, self.folders)), files, sources)
         room.settings |= {name: dict(values) for name, values in self.settings.items()}
         return room

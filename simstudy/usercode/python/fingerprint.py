@@ -236,7 +236,9 @@ class Fingerprinter:
             yield getattr(value, "flags", None) if isinstance(value, re.Pattern) else None
             return
         if isinstance(reduced, str):
-            yield self._note(getattr(value, "__module__", None) or type(value).__module__, (reduced,))
+            yield self._note(
+                getattr(value, "__module__", None) or type(value).__module__, (reduced,)
+            )
         else:
             yield from (list(part) if isinstance(part, Iterator) else part for part in reduced)
 

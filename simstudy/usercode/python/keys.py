@@ -48,7 +48,10 @@ def key_of(reach: Reach, home: str, entry: File | None, live: str, texts: Iterab
     ingredients = {_short(names[file]): state for file, state in digests.items()} | outer
     versions = {name: package.version for name, package in installed.items()}
     unseen = _UNSEEN_READERS & {chain[0] for chain in chains}
-    texts = {*texts, *(text for part in reach.of_kind(Part) for text in part.statement.mentions.texts)}
+    texts = {
+        *texts,
+        *(text for part in reach.of_kind(Part) for text in part.statement.mentions.texts),
+    }
     named = _named_files(texts, reach, home) if unseen else []
     return Key(digest(live, files, outer), ingredients, versions, libraries, reach.lines(), named)
 

@@ -74,7 +74,9 @@ class Live:
         """What an import gives for each global in reach, in the modules that the caller has."""
         slots = {(slot.file, slot.chain[0]) for slot in reach.of_kind(Slot)}
         for file in reach.of_kind(File):
-            slots |= {(file, name) for name in getattr(self._callers.get(file.path), "__dict__", ())}
+            slots |= {
+                (file, name) for name in getattr(self._callers.get(file.path), "__dict__", ())
+            }
         found = {}
         for file, name in slots:
             callers = self._callers.get(file.path)
@@ -114,6 +116,8 @@ def _with_packages(seen: Fingerprinter) -> dict[str, str]:
 
 def _folders(files: dict[str, str]) -> list[str]:
     """Those from which these modules were imported."""
-    depths = {file: n.count(".") + file.endswith("__init__.py") for n, file in sorted(files.items())}
+    depths = {
+        file: n.count(".") + file.endswith("__init__.py") for n, file in sorted(files.items())
+    }
     paths = [(Path(file).parents, depth) for file, depth in depths.items()]
     return list(dict.fromkeys(str(up[min(depth, len(up) - 1)]) for up, depth in paths))

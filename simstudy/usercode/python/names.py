@@ -39,7 +39,9 @@ class File:
         found = defaultdict(list)
         for statement in self.statements:
             said = statement.mentions
-            for name in said.binds | said.rebinds | {m.bound for m in said.imports if m.bound == "*"}:
+            for name in (
+                said.binds | said.rebinds | {m.bound for m in said.imports if m.bound == "*"}
+            ):
                 found[name].append(statement)
         return dict(found)
 
@@ -91,7 +93,10 @@ class Names:
             spec = self.room.find(module, above.folders if above else None)
             folders = list(spec.submodule_search_locations or ()) if spec else []
         except (ImportError, KeyError):  # a folder within a package that is not yet imported
-            inner = [f"{folder}/{module.rpartition('.')[2]}" for folder in (above and above.folders) or ()]
+            inner = [
+                f"{folder}/{module.rpartition('.')[2]}"
+                for folder in (above and above.folders) or ()
+            ]
             return File(module, inner[0], b"", inner) if inner else None
         path = spec and (spec.origin if spec.has_location else next(iter(folders), None))
         if not path or is_installed(path):

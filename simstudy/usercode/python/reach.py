@@ -169,7 +169,9 @@ class Reach:
             parts = [each for each in file.statements if Part(file, each) in self.found]
             free = sorted({each.digest for each in parts if self._moves_freely(Part(file, each))})
             if any(self._fixed_order(file)) or free:
-                docs = syntax.documentation(file.source) if {"__doc__", "getdoc"} & self.words else []
+                docs = (
+                    syntax.documentation(file.source) if {"__doc__", "getdoc"} & self.words else []
+                )
                 text = file.source.hex() if "getsource" in self.words else ""
                 found[file] = digest(free, list(self._fixed_order(file)), docs, text)
         return found
@@ -205,15 +207,19 @@ class Reach:
         if any(hasattr(builtins, name) for name in made) and self._is_called_at_import(file):
             return False
         if statement.is_import:  # a copy of another module's global depends on when it is taken
-            return not any(Part(f, s) in self.found and s.sets_state for f in self.files for s in f.statements)
+            return not any(
+                Part(f, s) in self.found and s.sets_state for f in self.files for s in f.statements
+            )
         chains = [chain for chain in statement.mentions.chains if chain[0] in needs]
         used = [each for chain in chains for each in self._names.in_file(file, chain)]
         parts = [each.statement for each in used if isinstance(each, Part)]
         if statement.callees and any(isinstance(each.node, syntax.DEFINITIONS) for each in parts):
             return False
-        return all(each.is_fixed and not each.sets_state for each in parts) and not any(
-            _disturbs(each, set()) for each in used if statement.callees
-        ) and not (statement.callees and _SETTING_METHODS & statement.mentions.words)
+        return (
+            all(each.is_fixed and not each.sets_state for each in parts)
+            and not any(_disturbs(each, set()) for each in used if statement.callees)
+            and not (statement.callees and _SETTING_METHODS & statement.mentions.words)
+        )
 
     def _is_called_at_import(self, file: File) -> bool:
         return any(each.names_at_import and not each.is_fixed for each in file.statements)
@@ -225,7 +231,9 @@ class Reach:
         def keeps(part: Part) -> bool:
             statement = part.statement
             defines = isinstance(statement.node, syntax.DEFINITIONS)
-            if part in self.found and (statement.sets_state or not (defines and statement.is_fixed)):
+            if part in self.found and (
+                statement.sets_state or not (defines and statement.is_fixed)
+            ):
                 return True
             slots = [each for each in self._names.used_by(part) if isinstance(each, Slot)]
             return defines and any((slot.file, slot.chain[0]) in state for slot in slots)

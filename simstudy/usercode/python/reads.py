@@ -84,7 +84,9 @@ class Reads:
                 tidy |= {} if name in keyed else self._behind(name)
             elif kind == "exists" and f"file:{name}" in found:
                 continue
-            elif kind not in _ON_PATHS or not (name in written or (kind == "folder" and name in filled)):
+            elif kind not in _ON_PATHS or not (
+                name in written or (kind == "folder" and name in filled)
+            ):
                 tidy[key] = state
         return tidy
 

@@ -25,7 +25,11 @@ _turn = threading.RLock()  # what is swapped belongs to the whole process
 
 class Room:
     def __init__(
-        self, home: str, folders: Sequence[str], files: Mapping[str, str], sources: Mapping[str, bytes]
+        self,
+        home: str,
+        folders: Sequence[str],
+        files: Mapping[str, str],
+        sources: Mapping[str, bytes],
     ) -> None:
         """`files` are modules' paths by name, and `sources` their text by path, as it was keyed."""
         self.folders, self.files, self.sources = list(folders), dict(files), dict(sources)
@@ -49,7 +53,9 @@ class Room:
         if self._depth > 1:
             return
         hidden = importing.callers_modules() if not importing.rooms else self._clashes()
-        self._outside = {n: sys.modules.pop(n) for n in (*hidden, *self.modules) if n in sys.modules}
+        self._outside = {
+            n: sys.modules.pop(n) for n in (*hidden, *self.modules) if n in sys.modules
+        }
         sys.modules.update(self.modules)
         self.applied = settings.Applied()
         importing.start(self)
@@ -105,7 +111,11 @@ class Room:
         plain = name.removeprefix(ALIAS)
         if plain in self.files and (name != plain or plain not in self.shadows):
             return spec_from_file_location(name, self.files[plain])
-        if within is None and plain in self._neighbours and (name != plain) == (plain in self.shadows):
+        if (
+            within is None
+            and plain in self._neighbours
+            and (name != plain) == (plain in self.shadows)
+        ):
             ahead = [entry for entry, first in self.settings["path"].items() if first][::-1]
             found = PathFinder.find_spec(plain, [*ahead, *self.folders])
             if found and found.origin:

@@ -52,7 +52,9 @@ def _pandas_options(pandas: Any) -> Values:
 # By the module that holds them. A group is passed over until its module is imported.
 _GROUPS = {
     "numpy": _Group(lambda m: m.geterr(), lambda m, values: m.seterr(**values)),
-    "decimal": _Group(lambda m: _decimal(m.getcontext()), lambda m, v: _set_each(m.getcontext(), v)),
+    "decimal": _Group(
+        lambda m: _decimal(m.getcontext()), lambda m, v: _set_each(m.getcontext(), v)
+    ),
     "os": _Group(lambda _: dict(os.environ), _set_variables),
     "pathlib": _Group(lambda m: {"": m.Path.cwd()}, lambda _, values: os.chdir(values[""])),
     "sys": _Group(lambda m: {"": m.getrecursionlimit()}, lambda m, v: m.setrecursionlimit(v[""])),
@@ -82,7 +84,9 @@ class Before:
             new = dict.fromkeys(old, UNSET) | dict(_GROUPS[name].read(sys.modules[name]))
             found[name] = {key: value for key, value in new.items() if old.get(key, UNSET) != value}
         known = set(map(id, self._filters))
-        found["filters"] = dict.fromkeys(f for f in reversed(warnings.filters) if id(f) not in known)
+        found["filters"] = dict.fromkeys(
+            f for f in reversed(warnings.filters) if id(f) not in known
+        )
         added = [(at, entry) for at, entry in enumerate(sys.path) if entry not in self._path]
         first_old = next((at for at, entry in enumerate(sys.path) if entry in self._path), 0)
         found["path"] = {entry: at < first_old for at, entry in reversed(added)}

@@ -72,9 +72,13 @@ class Statement:
     @cached_property
     def sets_state(self) -> bool:
         """Whether any of it sets a global, or an attribute of anything but `self`."""
-        owners = (n.value for n in ast.walk(self.node) if isinstance(n, ast.Attribute) and _is_target(n))
+        owners = (
+            n.value for n in ast.walk(self.node) if isinstance(n, ast.Attribute) and _is_target(n)
+        )
         by_name = {"setattr", "delattr"} & self.mentions.words
-        return bool(self.mentions.rebinds or by_name) or any(ast.unparse(o) != "self" for o in owners)
+        return bool(self.mentions.rebinds or by_name) or any(
+            ast.unparse(o) != "self" for o in owners
+        )
 
     @cached_property
     def is_fixed(self) -> bool:
