@@ -50,6 +50,9 @@ fits that the store lacks are computed.
   keep=BYTES          the most to store of what one fit returned (8192)
   share=I/N           compute part I of N and no tables, as in a job array
 
+Hydra's +key=, ++key=, ~key, null, ${...} and --multirun work, and --cfg job
+is `simstudy show`.
+
 Examples:
   simstudy run table4 table5
   simstudy run table4 replicates=200 seed=7
@@ -81,7 +84,7 @@ Rebuild one replicate in the foreground. Give the keys of the run, with one
 value for each swept parameter. Replicates count from 0. If the method fails,
 its full traceback is shown and the exit status is 1.
 
-  save=FILE   write the replicate's data to a new .npz or .csv file
+  save=FILE   write the replicate's data to a new .npz, .csv or .rds file
 
 Examples:
   simstudy replay table4 m=3 method=gpcr replicate=417
@@ -98,10 +101,12 @@ Examples:
   simstudy report results/table4 results/table5 out=for_coauthor.html
 """,
     "new": """
-Usage: simstudy new FOLDER
+Usage: simstudy new FOLDER [language=R]
 
 Write a small working study into a new folder: a YAML file, a design, methods,
 a metric, and figures to compare with.
+
+  language=R   write the design and the methods in R
 
 Examples:
   simstudy new my_study

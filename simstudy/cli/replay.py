@@ -10,16 +10,15 @@ import numpy as np
 
 from simstudy.api.replay import Replayer
 from simstudy.cli.words import experiments_and_overrides
-from simstudy.config import parse_overrides
 from simstudy.errors import InputError, SimstudyError
 from simstudy.tables import text
 
 
 def main(arguments: list[str]) -> int:
-    names, words = experiments_and_overrides("replay", arguments)
+    names, overrides = experiments_and_overrides("replay", arguments)
     if len(names) > 1:
         raise InputError(f"replay takes one experiment, not {len(names)}")
-    replayer = Replayer(names[0], parse_overrides(words))
+    replayer = Replayer(names[0], overrides)
     heading = f"{replayer.method} at {replayer.cell}, replicate {replayer.replicate}"
     text.write(f"{heading}\n", sys.stdout)
     sys.stdout.flush()

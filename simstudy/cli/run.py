@@ -4,14 +4,14 @@ import sys
 
 from simstudy.api.pipeline import execute, update_scoreboard
 from simstudy.cli.words import experiments_and_overrides
-from simstudy.config import load_experiments, parse_overrides
+from simstudy.config.experiment import load_experiments
 from simstudy.progress import Progress
 from simstudy.report import terminal
 
 
 def main(arguments: list[str]) -> int:
-    names, words = experiments_and_overrides("run", arguments)
-    experiments = load_experiments(names, parse_overrides(words), Progress().say)
+    names, overrides = experiments_and_overrides("run", arguments)
+    experiments = load_experiments(names, overrides, Progress().say)
     status = 0
     for position, experiment in enumerate(experiments):
         with Progress() as progress:

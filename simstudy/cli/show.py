@@ -7,7 +7,7 @@ import yaml
 
 from simstudy.analysis.record import describe_simulation
 from simstudy.cli.words import experiments_and_overrides
-from simstudy.config import load_experiments, parse_overrides
+from simstudy.config.experiment import load_experiments
 from simstudy.engine.runs import count_missing
 from simstudy.progress import Progress
 from simstudy.store.store import Store
@@ -18,8 +18,8 @@ _MOST_SKIPPED = 20
 
 
 def main(arguments: list[str]) -> int:
-    names, words = experiments_and_overrides("show", arguments)
-    experiments = load_experiments(names, parse_overrides(words), Progress().say)
+    names, overrides = experiments_and_overrides("show", arguments)
+    experiments = load_experiments(names, overrides, Progress().say)
     documents = yaml.safe_dump_all(
         map(_described, experiments),
         sort_keys=False,

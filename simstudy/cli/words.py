@@ -1,8 +1,13 @@
 """A command's words: names, and key=value."""
 
+import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
+from simstudy.config.overrides import parse_overrides
 from simstudy.errors import InputError, unknown
+
+_REMOVAL = re.compile(r"~[\w.]+(?<!\.yaml)(?<!\.yml)")
 
 
 def split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -10,11 +15,13 @@ def split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     return [w for w in arguments if "=" not in w], [w for w in arguments if "=" in w]
 
 
-def experiments_and_overrides(verb: str, arguments: Sequence[str]) -> tuple[list[str], list[str]]:
-    names, overrides = split(arguments)
+def experiments_and_overrides(
+    verb: str, arguments: Sequence[str]
+) -> tuple[list[str], dict[str, Any]]:
+    names, words = split([f"{word}=" if _REMOVAL.fullmatch(word) else word for word in arguments])
     if not names:
         raise InputError(f"name an experiment, as in `simstudy {verb} table4`; see `simstudy list`")
-    return names, overrides
+    return names, parse_overrides(words, keep_spelling=True)
 
 
 def text_values(words: Sequence[str], keys: Collection[str]) -> dict[str, str]:

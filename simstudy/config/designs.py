@@ -12,9 +12,10 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from simstudy.config import written
-from simstudy.config.entries import Resolver, entries, name_of
+from simstudy.config.entries import Resolver, name_of
+from simstudy.config.interpolation import is_interpolated
 from simstudy.config.overrides import parse_value
-from simstudy.config.schema import Entry, convert
+from simstudy.config.schema import Entry, Unread, convert
 from simstudy.errors import InputError
 from simstudy.library import catalog
 from simstudy.study.code import Code, Foreign
@@ -35,22 +36,25 @@ _KIND_OF_DEFAULT = {bool: bool, int: int | float | None, float: float | None}
 _LIST_ANNOTATION = re.compile(r"(<class ')?([\w.]+\.)?(list|tuple|sequence|ndarray)\b", re.I)
 
 
+@dataclasses.dataclass
+class DesignEntry(Entry):
+    options: dict[str, Unread] = dataclasses.field(default_factory=dict)  # more of the grid
+
+
 def load_design(
-    value: Any, resolver: Resolver, own_values: Mapping[str, list[Any]]
+    entry: DesignEntry, resolver: Resolver, own_values: Mapping[str, list[Any]]
 ) -> tuple[Design, dict[str, Any]]:
     """The design, and what conf/ says of it. `own_values` are those of the experiment's grid."""
-    found = entries(Entry, value, "design")
-    if len(found) != 1:
-        raise InputError("a study has one design; run the others as studies of their own")
-    code, conf = resolver.resolve(found[0], "design", catalog.designs())
+    code, conf = resolver.resolve(entry, "design", catalog.designs())
     loaded = code.load()
     arguments = _fields(loaded) if is_sampler(loaded) else _arguments(loaded)
     parameters = {}
     for name, symbol in (conf.get("parameters") or dict.fromkeys(arguments, "")).items():
         if name in RESERVED:
             raise InputError(f"the design's parameter {name!r} is a name that simstudy uses")
-        parameters[name] = _parameter(code, arguments[name], symbol, own_values.get(name, []))
-    return Design(name_of(found[0]), code, parameters, conf.get("kernels", "")), conf
+        values = [each for each in own_values.get(name, []) if not is_interpolated(each)]
+        parameters[name] = _parameter(code, arguments[name], symbol, values, resolver.remarks)
+    return Design(name_of(entry), code, parameters, conf.get("kernels", "")), conf
 
 
 def _fields(sampler: Any) -> dict[str, inspect.Parameter]:
@@ -79,7 +83,7 @@ def _by_name(arguments: list[inspect.Parameter]) -> dict[str, inspect.Parameter]
 
 
 def _parameter(
-    code: Code, argument: inspect.Parameter, symbol: str, own_values: list[Any]
+    code: Code, argument: inspect.Parameter, symbol: str, own_values: list[Any], remarks: list[str]
 ) -> Parameter:
     default, hint = argument.default, argument.annotation
     kind = _KIND_OF_DEFAULT.get(type(default), _SCALAR)
@@ -87,10 +91,7 @@ def _parameter(
         kind = hint
     elif written.takes_numerals(default, hint):
         kind = str | bool | None
-    is_text = hint in (str, "str") or get_origin(hint) is Literal
-    truth = hint in (bool, "bool") or (
-        not is_text and written.means_truth(code, argument.name, default, own_values)
-    )
+    truth = written.takes_truth(code, argument.name, default, hint, own_values, remarks)
     nesting = max(map(depth, [default, *own_values]))
     nesting = nesting or int(bool(_LIST_ANNOTATION.match(str(hint))))
     return Parameter(default, kind, symbol, nesting, truth)
@@ -119,7 +120,7 @@ def checked_value(design: Design, name: str, value: Any) -> Any:
         if design.code.built_in or kind is bool:
             raise InputError(f"{name} takes single values, not the list {reprlib.repr(value)}")
         return _items(parameter, name, value)
-    value = written.read(value, parameter.truth, text=kind in (str, str | bool | None))
+    value = written.read(value, parameter.truth, parameter.is_text or parameter.is_file)
     if type(value) is float and value == value and {int, float} <= set(get_args(kind)):
         return value
     return convert(kind, value, name)

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from simstudy.config.overrides import as_list
-from simstudy.config.schema import Entry, checked
+from simstudy.config.schema import Entry, MethodEntry, Unread, checked, convert, hints
+from simstudy.config.written import Written
 from simstudy.errors import InputError, unknown
 from simstudy.library.catalog import Entries
 from simstudy.study.code import BuiltIn, Code, Foreign
@@ -15,6 +16,8 @@ from simstudy.usercode.loading import from_object, from_reference
 
 Kind = TypeVar("Kind", bound=Entry)
 _LONGEST_NAME = 200
+_TARGET = "_target_"
+_OF_INSTANTIATE = ("_partial_", "_convert_", "_recursive_")
 
 
 def entries(kind: type[Kind], value: Any, key: str) -> list[Kind]:
@@ -22,14 +25,35 @@ def entries(kind: type[Kind], value: Any, key: str) -> list[Kind]:
     found: list[Kind] = []
     for item in as_list(value):
         if not isinstance(item, Mapping):
-            found.append(kind(item))
-        elif "use" in item:
-            found.append(checked(kind, item, key))
+            found.append(kind(item.text if isinstance(item, Written) else item))
+        elif "use" in item or _TARGET in item:
+            found.append(_written_out(kind, item, key))
         else:
             for name, inner in item.items():
-                written = inner if isinstance(inner, Mapping) else {"use": inner}
-                found.append(checked(kind, {"name": name, **written}, key))
+                keys = inner if isinstance(inner, Mapping) else {"use": inner}
+                found.append(_written_out(kind, {"name": name, **keys}, key))
     return found
+
+
+class TargetList(list[Any]):
+    """A list beside `_target_`. It is swept, unless the argument's default is a list too."""
+
+
+def _written_out(kind: type[Kind], keys: Mapping[str, Any], key: str) -> Kind:
+    if _TARGET not in keys:
+        return checked(kind, keys, key)
+    if "use" in keys or "_args_" in keys:
+        raise InputError(f"in {key}, _target_ takes its arguments by name, and no `use` beside it")
+    target = convert(str, keys[_TARGET], f"{key}._target_")
+    ours = {name: value for name, value in keys.items() if name in hints(kind)}
+    options = {n: v for n, v in keys.items() if n not in (*ours, _TARGET, *_OF_INSTANTIATE)}
+    if f"{_TARGET!r}:" in repr(options):
+        raise InputError(f"in {key}, an argument of {target} has a _target_, which is never run")
+    if kind is MethodEntry:
+        options = {n: TargetList(v) if type(v) is list else v for n, v in options.items()}
+    options |= convert(dict[str, Unread], ours.get("options", {}), f"{key}.options")
+    use = target if ":" in target else ":".join(target.rsplit(".", 1))
+    return checked(kind, ours | {"use": use, "options": options}, key)
 
 
 def name_of(entry: Entry) -> str:
@@ -50,6 +74,7 @@ class Resolver:
 
     def __init__(self) -> None:
         self._loaded: dict[str, Code] = {}
+        self.remarks: list[str] = []  # what had to be assumed about it
 
     def resolve(self, entry: Entry, what: str, built_in: Entries) -> tuple[Code, dict[str, Any]]:
         """The code, and what conf/ says of it if it is built in."""

@@ -2,15 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from simstudy.config import limits
+from simstudy.config import limits, written
 from simstudy.config.designs import checked_value, depth
+from simstudy.config.interpolation import Pending, Scope
 from simstudy.config.overrides import as_list, parse_value
 from simstudy.errors import InputError, unknown
-from simstudy.study.design import Design
+from simstudy.study.design import REQUIRED, Design, as_lists
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,28 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
         raise InputError(f"each row of {key!r} must be a list of {len(names)} values")
     checked = (
-        tuple(checked_value(design, name, item) for name, item in zip(names, row, strict=True))
+        tuple(_checked(design, name, item) for name, item in zip(names, row, strict=True))
         for row in rows
     )
     return Axis(names, tuple(dict.fromkeys(checked)))
+
+
+def _is_pending(value: Any) -> bool:
+    return any(isinstance(leaf, Pending) for leaf in written.leaves(value))
+
+
+def _checked(design: Design, name: str, value: Any) -> Any:
+    if not _is_pending(value):
+        return checked_value(design, name, value)
+    if isinstance(value, list):
+        return _as_tuples(value)
+    if value.text.startswith("range("):
+        raise InputError(f"the range of {name} cannot depend on another parameter")
+    return value
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
 
 
 def values_by_name(grid: Mapping[str, Any]) -> dict[str, list[Any]]:
@@ -66,31 +85,87 @@ def _overridden(axis: Axis, given: Mapping[str, Axis]) -> list[Axis]:
         if wanted <= set(held):
             rows = (row for row, values in zip(axis.rows, held, strict=True) if values in wanted)
             return [Axis(axis.names, tuple(rows))]
-    rest = [name for name in axis.names if name not in given]
-    return [Axis(tuple(rest), tuple(dict.fromkeys(_columns(axis, rest)))), *hit] if rest else hit
+    rest = _without(axis, given)
+    return [rest, *hit] if rest.names else hit
 
 
 def _columns(axis: Axis, names: list[str]) -> list[tuple[Any, ...]]:
     return [tuple(row[axis.names.index(name)] for name in names) for row in axis.rows]
 
 
+def _without(axis: Axis, dropped: Collection[str]) -> Axis:
+    rest = [name for name in axis.names if name not in dropped]
+    return Axis(tuple(rest), tuple(dict.fromkeys(_columns(axis, rest))))
+
+
 class Grid:
     def __init__(
-        self, design: Design, own: Mapping[str, Any], overrides: Mapping[str, Any]
+        self,
+        design: Design,
+        own: Mapping[str, Any],
+        overrides: Mapping[str, Any],
+        dropped: Collection[str],
+        scope: Scope,
     ) -> None:
+        self._design, self._scope = design, scope
         axes = [_axis(design, key, value) for key, value in own.items()]
-        self.names = [name for axis in axes for name in axis.names]
-        if repeated := [name for name in self.names if self.names.count(name) > 1]:
+        names = [name for axis in axes for name in axis.names]
+        if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"the grid gives {repeated[0]} twice")
-        given = {n: _axis(design, n, overrides[n]) for n in design.parameters if n in overrides}
-        self._axes = [new for axis in axes for new in _overridden(axis, given)]
+        given = {name: _axis(design, name, value) for name, value in overrides.items()}
+        kept = [_without(axis, dropped) for axis in axes]
+        self._axes = [new for axis in kept for new in _overridden(axis, given)]
+        self.names = [name for name in names if name not in dropped]
         self._axes += [axis for name, axis in given.items() if name not in self.names]
         self.names += [name for name in given if name not in self.names]
         self.is_unchanged = self._axes == axes
         limits.within(math.prod(len(axis.rows) for axis in self._axes), limits.CELLS, "cells")
+        self.rows = self._rows()
 
-    def rows(self) -> Iterator[dict[str, Any]]:
+    def _rows(self) -> list[dict[str, Any]]:
         order = [name for axis in self._axes for name in axis.names]
-        for rows in itertools.product(*(axis.rows for axis in self._axes)):
-            values = dict(zip(order, itertools.chain(*rows), strict=True))
-            yield {name: values[name] for name in self.names}
+        places = [order.index(name) for name in self.names]
+        flat = (sum(rows, ()) for rows in itertools.product(*(axis.rows for axis in self._axes)))
+        rows = [dict(zip(self.names, [row[i] for i in places], strict=True)) for row in flat]
+        if not any(_is_pending(axis.rows) for axis in self._axes):
+            return rows
+        filled = [_Row(self._design, self._scope, row).filled() for row in rows]
+        return list({tuple(row.values()): row for row in filled}.values())
+
+    def only_value(self, name: str) -> Any:
+        """For an interpolation outside the grid, which holds for every cell."""
+        if name not in self.names:
+            return _default(self._design, name)
+        if len({row[name] for row in self.rows}) > 1:
+            raise InputError(f"{name} differs between cells; a method gets it with needs: [{name}]")
+        return as_lists(self.rows[0][name])
+
+
+def _default(design: Design, name: str) -> Any:
+    if design.parameters[name].default is REQUIRED:
+        raise InputError(f"{name} has no value")
+    return design.parameters[name].default
+
+
+class _Row:
+    """Fills in the parameters of one cell that refer to others."""
+
+    def __init__(self, design: Design, scope: Scope, values: dict[str, Any]) -> None:
+        self._design, self._scope, self._values = design, scope, values
+
+    def filled(self) -> dict[str, Any]:
+        self._scope.cell = lambda name: as_lists(self._value(name))
+        return {name: self._value(name) for name in self._values}
+
+    def _value(self, name: str) -> Any:
+        if name not in self._values:
+            return _default(self._design, name)
+        if _is_pending(value := self._values[name]):
+            self._values[name] = checked_value(self._design, name, self._filled(value, name))
+        return self._values[name]
+
+    def _filled(self, value: Any, name: str) -> Any:
+        if isinstance(value, tuple):
+            return [self._filled(item, name) for item in value]
+        is_pending = isinstance(value, Pending)
+        return self._scope.resolved(value.text, ("grid", name)) if is_pending else value

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from simstudy.config.layout import LayoutKeys
 from simstudy.config.published import PublishedKeys
+from simstudy.config.schema import Unread
 
 
 @dataclass
@@ -29,22 +30,22 @@ class ExperimentKeys:
     engine: EngineKeys
     store: str
     strict: bool
+    verify: bool
+    confirm: bool
+    keep: int
     title: str = ""
     table: str | int = ""
     in_all: bool = True
     design: Any = None
     example: ExampleKeys | None = None
-    grid: dict[str, Any] = field(default_factory=dict)
-    methods: list[Any] = field(default_factory=list)
-    add: list[Any] = field(default_factory=list)
-    metrics: list[Any] = field(default_factory=list)
+    grid: Any = None
+    methods: list[Unread] = field(default_factory=list)
+    add: list[Unread] = field(default_factory=list)
+    metrics: list[Unread] = field(default_factory=list)
     tests: list[list[str]] | None = None
     average_over: list[str] = field(default_factory=list)
     published: PublishedKeys = field(default_factory=PublishedKeys)
     layout: LayoutKeys = field(default_factory=LayoutKeys)
-    verify: bool = True
-    confirm: bool = True
-    keep: int = 8192
     share: str | None = None
     precision: float | None = None
     time_limit: float | None = None

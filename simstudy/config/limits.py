@@ -12,8 +12,9 @@ TABLE_ROWS = 10_000_000
 JOBS = 1_024
 YAML_BYTES = 1_000_000
 YAML_VALUES = 500_000  # with every alias written out
-YAML_SETTINGS = 10_000  # the values outside `grid`
+YAML_FILES = 50  # that one experiment builds on
 YAML_DEPTH = 20
+INTERPOLATIONS = 1_000  # that one value goes through
 
 
 def within(count: float, limit: int, what: str) -> None:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from simstudy.config import limits
-from simstudy.config.entries import Resolver, keywords, name_of
+from simstudy.config import limits, written
+from simstudy.config.designs import depth
+from simstudy.config.entries import Resolver, TargetList, keywords, name_of
 from simstudy.config.overrides import as_list
-from simstudy.config.schema import MethodEntry
+from simstudy.config.schema import MethodEntry, convert
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
 from simstudy.study.batching import is_raw
@@ -27,18 +28,13 @@ def load_methods(
 ) -> list[Method]:
     """`own` are the experiment's methods, which may be chosen by name. `options` are `name.key`."""
     by_name = {name_of(entry): entry for entry in own}
-    unused = dict(options)
+    owners = {key: _owner(key, [name_of(entry) for entry in chosen]) for key in options}
     methods: dict[str, Method] = {}
     for entry in chosen:
         if isinstance(entry.use, str) and entry == MethodEntry(entry.use):
             entry = by_name.get(entry.use, entry)
         name = name_of(entry)
-        given = {
-            k.removeprefix(f"{name}."): v
-            for k, v in options.items()
-            if k.rpartition(".")[0] == name
-        }
-        unused = {key: value for key, value in unused.items() if key.rpartition(".")[0] != name}
+        given = {k.removeprefix(f"{name}."): v for k, v in options.items() if owners[k] == name}
         for method in _variants(entry, entry.options | given, resolver):
             added = name not in by_name and method.stands_for not in by_name
             if methods.setdefault(method.name, replace(method, added=added)).key != method.key:
@@ -47,31 +43,45 @@ def load_methods(
                     "name: {use: ..., name: ...} in YAML, or {name: method} in Python"
                 )
             limits.within(len(methods), limits.METHODS, "methods")
-    for key in unused:
-        raise unknown(f"method in {key}=:", key.rpartition(".")[0], map(name_of, chosen))
     if not methods:
         raise InputError("the study has no method; name some with methods=")
     return _coloured(_told_apart(list(methods.values())))
 
 
+def _owner(key: str, names: Sequence[str]) -> str:
+    """Both a method's name and, in R, an option's may hold dots."""
+    if owners := [name for name in names if key.startswith(f"{name}.")]:
+        return max(owners, key=len)
+    raise unknown(f"method in {key}=:", key.rpartition(".")[0], names)
+
+
 def _variants(entry: MethodEntry, options: dict[str, Any], resolver: Resolver) -> Iterator[Method]:
     code, conf = resolver.resolve(entry, "method", catalog.methods())
-    name = name_of(entry)
+    name, arguments = name_of(entry), _arguments(code.load()) if options else None
+    needs = entry.needs
+    if "needs" in options and "needs" not in (arguments or ()):
+        needs = convert(list[str], written.leaves(options.pop("needs")), f"{name}.needs")
     base = Method(
         name=name,
         label=entry.label or entry.name or conf.get("label", name),
         code=code,
         options=conf.get("options", {}),
-        needs=tuple(dict.fromkeys(as_list(entry.needs))),
+        needs=tuple(dict.fromkeys(as_list(needs))),
         use=relative(entry.use) if isinstance(entry.use, str) else python_text(entry.use),
         symbol="" if entry.label or entry.name else conf.get("symbol", ""),
         stands_for=entry.stands_for or conf.get("stands_for", ""),
         kernels=conf.get("kernels", ""),
         colour=conf.get("colour", -1),
     )
-    if options:
-        _check_options(name, code.load(), options)
-    choices = {key: _distinct(as_list(value), f"{name}.{key}") for key, value in options.items()}
+    choices = {}
+    for key, value in options.items():
+        if arguments is not None and key not in arguments:
+            raise unknown(f"option of {name}:", key, arguments)
+        argument = (arguments or _declared(code.load())).get(key)
+        values = written.for_option(
+            code, key, argument, _to_sweep(value, argument), resolver.remarks
+        )
+        choices[key] = _distinct(values, f"{name}.{key}")
     limits.within(math.prod(map(len, choices.values())), limits.METHODS, f"variants of {name}")
     for values in itertools.product(*choices.values()):
         settings = dict(zip(choices, values, strict=True))
@@ -94,16 +104,28 @@ def _word(value: Any) -> str:
     return value if isinstance(value, str) else python_text(value)
 
 
-def _check_options(name: str, method: Any, options: Mapping[str, Any]) -> None:
+def _arguments(method: Any) -> dict[str, inspect.Parameter] | None:
+    """The options that it takes, or None if it takes any."""
     if is_estimator(method) and not inspect.isclass(method):
-        valid = list(method.get_params()) if hasattr(method, "get_params") else []
-    elif (accepted := keywords(method)) is None:
-        return
-    else:
-        valid = [key for key in accepted if key != "rng"][int(is_raw(method)) :]
-    for key in options:
-        if key not in valid:
-            raise unknown(f"option of {name}:", key, valid)
+        defaults = method.get_params() if hasattr(method, "get_params") else {}
+        blank = inspect.Parameter("option", inspect.Parameter.KEYWORD_ONLY)
+        return {key: blank.replace(default=value) for key, value in defaults.items()}
+    if (accepted := keywords(method)) is None:
+        return None
+    return dict([item for item in accepted.items() if item[0] != "rng"][int(is_raw(method)) :])
+
+
+def _declared(method: Any) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(method).parameters
+    except ValueError:  # compiled code without a signature
+        return {}
+
+
+def _to_sweep(value: Any, argument: inspect.Parameter | None) -> list[Any]:
+    if not isinstance(value, TargetList):
+        return as_list(value)
+    return [list(value)] if argument and depth(value) <= depth(argument.default) else list(value)
 
 
 def _told_apart(methods: list[Method]) -> list[Method]:

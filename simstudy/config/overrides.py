@@ -1,38 +1,60 @@
 """key=value words, in Hydra's grammar, as Python values. A list holds the values to sweep."""
 
-import math
 import os
+import re
+import sys
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from typing import Any
 
-import numpy as np
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ChoiceSweep, QuotedString, RangeSweep
-from hydra.errors import HydraException
-
-from simstudy.config import limits
+from simstudy.config import limits, written
 from simstudy.errors import InputError
 from simstudy.study.invocation import TEXT_KEYS
 
 # Hydra's grammar refuses many characters that paths hold, so these are taken as typed.
-_ONE_TEXT = ("out", "store", "save", "method", "engine.address")
+_ONE_TEXT = (
+    "out",
+    "store",
+    "save",
+    "method",
+    "engine.address",
+    "title",
+    "published",
+    "published.file",
+)
+# Words that need no parser, whose import would be a tenth of a small study's time.
+_PLAIN = re.compile(
+    r"-?(0|[1-9]\d{0,17})(\.\d+)?(e-?[1-9]\d?)?|\d+/\d+|(?!(inf|nan|yes|no|on|off)$)[a-z]\w*",
+    re.ASCII | re.IGNORECASE,
+)
+_ONE_VALUE = (
+    "replicate",
+    "replicates",
+    "max_replicates",
+    "precision",
+    "seed",
+    "time_limit",
+    "jobs",
+)
 
 
-def parse_overrides(words: Iterable[str]) -> dict[str, Any]:
+def parse_overrides(words: Iterable[str], keep_spelling: bool = False) -> dict[str, Any]:
+    """With `keep_spelling`, 1.10 stays `Written` until it is known whether it is text."""
     overrides: dict[str, Any] = {}
     for word in words:
         key, _, text = word.partition("=")
         key = key.strip().lstrip("+")
-        if not text.strip():
+        if key.startswith("~"):
+            value = None
+        elif not text.strip():
             raise InputError(f"{key}= needs a value")
-        value = _unquoted(text) if key in _ONE_TEXT else _parse(key, text)
+        else:
+            value = _parse(key, text.strip())
         if key == "add":
-            value = [*overrides.get(key, []), *value]
-        elif key in overrides and overrides[key] != value:
+            value = [*overrides.get(key, []), *(value or [])]
+        elif key in overrides and written.plain(overrides[key]) != written.plain(value):
             raise InputError(f"{key} is given twice; list its values as {key}=a,b")
         overrides[key] = value
-    return overrides
+    return overrides if keep_spelling else written.plain(overrides)
 
 
 def _unquoted(text: str) -> str:
@@ -41,71 +63,92 @@ def _unquoted(text: str) -> str:
 
 
 def _parse(key: str, text: str) -> Any:
+    if text.lower() == "null":
+        return None
+    if key in _ONE_TEXT:
+        return _unquoted(text)
     if key in TEXT_KEYS:
+        if re.search(r"(^|[\[,])\s*\{", text):  # entries written out, as {use: pcr, label: P}
+            return as_list(parse_value(key, text))
         inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
-        return [_unquoted(item) for item in inner.split(",") if item.strip()]
+        return [_unquoted(item) for item in _items(inner) if item.strip()]
     value = parse_value(key, text)
     # For a method's option, [1,2] is one value and 1,2 is two.
-    return [value] if "." in key and text.startswith("[") and _is_one_list(text) else value
+    is_option = "." in key and not key.startswith(("grid.", "design.", "layout.", "published."))
+    return [value] if is_option and text.startswith("[") and len(_items(text)) == 1 else value
 
 
-def _is_one_list(text: str) -> bool:
-    return not OverridesParser.create().parse_override(f"key={text}").is_sweep_override()
+def _items(text: str) -> list[str]:
+    """Split at the commas that are in no brackets or braces."""
+    items, level = [""], 0
+    for piece in re.split(r"([\[\]{},])", text):
+        level += (piece in ("[", "{")) - (piece in ("]", "}"))
+        if piece == "," and level <= 0:
+            items.append("")
+        else:
+            items[-1] += piece
+    return items
 
 
 def parse_value(key: str, text: str) -> Any:
-    try:
-        value = OverridesParser.create().parse_override(f"key={text}").value()
-    except (HydraException, RecursionError, ValueError):
-        raise InputError(
-            f"cannot read {key}={text[:80]}; write a value, a list such as 30,60, or "
-            "range(start,stop,step), and put quotes round text with other characters"
-        ) from None
-    if isinstance(value, RangeSweep):
-        return _expand(value, f"{key}={text}")
-    return _plain(value.list if isinstance(value, ChoiceSweep) else value, key)
+    items = _items(text)
+    if all(
+        _PLAIN.fullmatch(item) or re.fullmatch(r"[\w./-]*\$\{.*\}[\w./-]*", item) for item in items
+    ):
+        values = [written.scalar(item) for item in items]
+        return values if len(values) > 1 else values[0]
+    from simstudy.config.hydra_grammar import parse
 
-
-def _plain(value: Any, key: str) -> Any:
-    if isinstance(value, QuotedString):
-        return value.text
-    if isinstance(value, list):
-        return [_plain(item, key) for item in value]
-    if isinstance(value, dict):
-        return {name: _plain(item, key) for name, item in value.items()}
-    if value is None or isinstance(value, str | int | float):
-        return value
-    raise InputError(f"{key} takes values, lists and ranges, but no other function of Hydra's")
-
-
-def _expand(sweep: RangeSweep, word: str) -> list[Any]:
-    """In decimals, since in floating point range(0,0.4,0.1) would reach 0.4."""
-    bounds = (sweep.start, sweep.stop, sweep.step)
-    start, stop, step = (Decimal(str(bound)) for bound in bounds)
-    if not (step and all(bound.is_finite() for bound in (start, stop, step))):
-        raise InputError(f"{word} needs finite bounds, and a step that is not 0")
-    count = math.ceil((stop - start) / step)
-    if count <= 0:
-        raise InputError(f"{word} is an empty range; it runs from start up to, but without, stop")
-    limits.within(count, limits.CELLS, f"values in {word}")
-    kind = int if all(isinstance(bound, int) for bound in bounds) else float
-    return [kind(start + index * step) for index in range(count)]
+    return parse(key, text)
 
 
 def normalised(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Overrides from Python or the command line in one form, with NumPy's types made plain."""
-    return {key: _python_value(value, key) for key, value in sorted(overrides.items())}
+    """Overrides from Python or the command line in one form, in Python's own types."""
+    found = {}
+    for key, value in overrides.items():
+        key, value = key.lstrip("+"), _python_value(_from_omegaconf(value, key), key)
+        if key == "engine" and isinstance(value, dict):
+            found |= {"engine" if k == "name" else f"engine.{k}": v for k, v in value.items()}
+        elif value is not None or key not in (*TEXT_KEYS[:4], "store", "engine"):
+            found[key] = _alone(value) if key in (*_ONE_VALUE, *_ONE_TEXT, *TEXT_KEYS) else value
+    return dict(sorted(found.items()))
+
+
+def _alone(value: Any) -> Any:
+    is_one = isinstance(value, list) and len(value) == 1 and not isinstance(value[0], list)
+    return value[0] if is_one else value
+
+
+def _from_omegaconf(value: Any, key: str) -> Any:
+    """A caller's config object as plain data, resolved by the caller's own resolvers."""
+    if "omegaconf" not in sys.modules:
+        return value
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    if type(value) is dict:
+        return {name: _from_omegaconf(item, key) for name, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_from_omegaconf(item, key) for item in value)
+    if not OmegaConf.is_config(value):
+        return value
+    try:
+        return OmegaConf.to_container(value, resolve=True, throw_on_missing=True, enum_to_str=True)
+    except OmegaConfBaseException as error:
+        raise InputError(f"cannot resolve {key}: {str(error).splitlines()[0]}") from None
 
 
 def _python_value(value: Any, key: str) -> Any:
-    if isinstance(value, tuple) and "." in key:
+    if isinstance(value, tuple) and "." in key and not key.startswith("grid."):
         return value  # an option's own value, such as the sizes of layers
-    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
+    if key == "grid" and isinstance(value, dict):
+        return {name: _python_value(item, "a parameter") for name, item in value.items()}
+    if type(value).__module__.partition(".")[0] in ("numpy", "pandas") and hasattr(value, "tolist"):
+        limits.within(value.size, limits.CELLS, f"values of {key}")
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
         limits.within(len(value), limits.CELLS, f"values of {key}")
-        items = [item if isinstance(item, list) else _python_value(item, key) for item in value]
-        return items if len(items) != 1 or isinstance(items[0], list) else items[0]
-    if isinstance(value, np.generic):
-        return value.item()
+        return [_python_value(item, key) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 

@@ -1,4 +1,8 @@
-"""The keys of an experiment with their types, and the check against them."""
+"""Check values against the types of a dataclass, in words that name the key.
+
+pydantic would add a tenth of a second to each run. Neither it nor msgspec suggests the nearest
+key, or reads `no` as text where text is wanted.
+"""
 
 import dataclasses
 import reprlib
@@ -6,11 +10,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from simstudy.config.written import Written, plain
 from simstudy.errors import InputError, unknown
 
 Schema = TypeVar("Schema")
+Unread = Annotated[Any, "its `Written` words are read by whatever takes them"]
 
 
 @dataclass
@@ -24,7 +30,7 @@ class Entry:
 
 @dataclass
 class MethodEntry(Entry):
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Unread] = field(default_factory=dict)
     stands_for: str | None = None
     needs: list[str] | str = field(default_factory=list)
 
@@ -37,7 +43,11 @@ _WORDS = {
     NoneType: "null",
     list: "a list",
 }
-_hints = cache(get_type_hints)
+
+
+@cache
+def hints(kind: Any) -> dict[str, Any]:
+    return get_type_hints(kind, include_extras=True)
 
 
 def checked(kind: type[Schema], value: Any, key: str = "") -> Schema:
@@ -48,8 +58,12 @@ def checked(kind: type[Schema], value: Any, key: str = "") -> Schema:
 def convert(kind: Any, value: Any, key: str) -> Any:
     """The value as that type, or an InputError that names the key."""
     origin, arguments = get_origin(kind), get_args(kind)
-    if kind is Any:
-        return value
+    if kind is Any or kind == Unread:
+        return plain(value) if kind is Any else value
+    if isinstance(value, Written):
+        options = arguments if origin in (Union, UnionType) else [kind]
+        fits = any(_is_kind_of(option, value.value) for option in options)
+        value = value.value if fits else value.text
     if origin in (Union, UnionType):
         matching = [option for option in arguments if _is_kind_of(option, value)]
         if matching:
@@ -60,7 +74,10 @@ def convert(kind: Any, value: Any, key: str) -> Any:
         if origin is list:
             return [convert(arguments[0], item, key) for item in value]
         if origin is dict:
-            return {convert(str, name, f"a key in {key}"): item for name, item in value.items()}
+            return {
+                convert(str, name, f"a key in {key}"): convert(arguments[1], item, f"{key}.{name}")
+                for name, item in value.items()
+            }
         if dataclasses.is_dataclass(kind):
             return _record(kind, value, key)
         return kind(value) if kind in (int, float) else value
@@ -90,13 +107,13 @@ def _in_words(kind: Any) -> str:
 
 
 def _record(kind: Any, values: Mapping[str, Any], key: str) -> Any:
-    hints, prefix = _hints(kind), f"{key}." if key else ""
+    kinds, prefix = hints(kind), f"{key}." if key else ""
     for name in values:
-        if name not in hints:
-            raise unknown("key", f"{prefix}{name}", [prefix + known for known in hints])
+        if name not in kinds:
+            raise unknown("key", f"{prefix}{name}", [prefix + known for known in kinds])
     for part in dataclasses.fields(kind):
         if part.name not in values and part.default is part.default_factory is dataclasses.MISSING:
-            raise InputError(f"{key} needs the key {part.name!r}")
+            raise InputError(f"{key or 'the study'} needs the key {part.name!r}")
     return kind(
-        **{name: convert(hints[name], item, prefix + name) for name, item in values.items()}
+        **{name: convert(kinds[name], item, prefix + name) for name, item in values.items()}
     )

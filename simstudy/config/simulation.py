@@ -2,22 +2,23 @@
 
 import math
 import signal
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from simstudy.config import limits
 from simstudy.config.cells import CellMaker
-from simstudy.config.designs import load_design
-from simstudy.config.entries import Resolver, entries, name_of
-from simstudy.config.grid import Grid, values_by_name
+from simstudy.config.entries import entries, name_of
+from simstudy.config.grid import Grid
 from simstudy.config.keys import ExperimentKeys
 from simstudy.config.layout import load_layout
 from simstudy.config.methods import load_methods, pairs_to_test
 from simstudy.config.metrics import MetricEntry, load_metrics, recorded
 from simstudy.config.needs import check_needs
+from simstudy.config.overrides import as_list
 from simstudy.config.published import load_published
 from simstudy.config.schema import MethodEntry
-from simstudy.errors import InputError, unknown
+from simstudy.config.space import Space
+from simstudy.errors import InputError
 from simstudy.study.design import Cell, Design
 from simstudy.study.experiment import Simulation
 from simstudy.study.invocation import Invocation
@@ -27,21 +28,15 @@ _LONGEST_TIME_LIMIT = 1_000_000
 
 def build_simulation(
     keys: ExperimentKeys,
+    space: Space,
     overrides: Mapping[str, Any],
-    other_overrides: Mapping[str, Any],
-    run_keys: Sequence[str],
+    options: Mapping[str, Any],
     described: dict[str, Any],
     for_replay: bool,
 ) -> Simulation:
-    """`other_overrides` are those that are not `run_keys`: parameters, and options of methods."""
+    """`overrides` choose methods and metrics, and `options` are of methods, as `name.key`."""
     _check_numbers(keys)
-    resolver = Resolver()
-    design, conf = load_design(keys.design, resolver, values_by_name(keys.grid))
-    options = {key: value for key, value in other_overrides.items() if "." in key}
-    for key in other_overrides:
-        if key not in design.parameters and (key not in options or key.startswith("engine.")):
-            raise unknown("key", key, [*design.parameters, *run_keys])
-    grid = Grid(design, keys.grid, other_overrides)
+    design, conf, grid, resolver = space.design, space.conf, space.grid, space.resolver
 
     own_methods = entries(MethodEntry, keys.methods, "methods")
     chosen = entries(MethodEntry, overrides.get("methods", keys.methods), "methods")
@@ -57,7 +52,7 @@ def build_simulation(
     quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
 
     maker = CellMaker(design, keys.seed, keys.time_limit)
-    cells = maker.make(grid.rows(), for_replay, any(method.needs for method in methods))
+    cells = maker.make(grid.rows, for_replay, any(method.needs for method in methods))
     for method in methods:
         check_needs(method, design, cells.facts)
     published = load_published(
@@ -79,10 +74,10 @@ def build_simulation(
         ),
         design=design,
         grid={n: list(dict.fromkeys(cell.shown[n] for cell in cells.possible)) for n in grid.names},
-        whole_grid=grid.is_unchanged,
+        whole_grid=grid.is_unchanged and "grid" not in described["invocation"].overrides,
         cells=cells.possible,
         skipped=cells.skipped,
-        remarks=[*cells.remarks, *published.notes],
+        remarks=[*cells.remarks, *dict.fromkeys(resolver.remarks), *published.notes],
         methods=methods,
         metrics=metrics,
         quantities=quantities,
@@ -117,7 +112,7 @@ def _without_idle_overrides(
     active = {
         key: value
         for key, value in invocation.overrides.items()
-        if not (key in own and value in (own[key], None))
+        if not (key in own and as_list(value) == own[key])
         and not (key in design.parameters and grid.is_unchanged)
     }
     return {"invocation": Invocation(invocation.target, active), "changed": bool(active)}

@@ -12,6 +12,9 @@ from simstudy.study.code import Code
 
 TRUTHS = {"yes": True, "on": True, "no": False, "off": False}
 _NUMBER = re.compile(r"[-+]?(?:(\d[\d_]{0,99})|(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|\.?inf)", re.I)
+_AS_CONDITION = (
+    r"(\b(if|elif|not|and|or)\b[ (!]*|bool\(){}\b(?! *([=!]=|%in%|(in|not|is)\b|[.\[(]))"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,20 +64,27 @@ def is_yes_or_no(value: Any) -> bool:
     return isinstance(value, Written) and isinstance(value.value, bool)
 
 
-def means_truth(code: Code, name: str, default: Any, values: Any) -> bool:
-    """Whether yes and no among the `values` of this argument of the code are true and false."""
-    if isinstance(default, bool | str):
+def takes_truth(
+    code: Code, name: str, default: Any, hint: Any, values: Any, remarks: list[str]
+) -> bool:
+    """Whether yes and no among the `values` of this argument of the code are true and false.
+
+    Its annotation or default decides, then the other values, then how its source uses it.
+    """
+    if hint in (bool, "bool", str, "str") or "Literal[" in str(hint):
+        return hint in (bool, "bool")
+    if isinstance(default, bool) or (type(default) is str and default != "auto"):
         return isinstance(default, bool)
     given = leaves(values)
     if not any(map(is_yes_or_no, given)) or any(isinstance(each, str) for each in given):
         return False
-    source, word = _source(code), re.escape(name)
-    compared = (
-        rf"\b{word}\s*([=!]=|%in%|in\b|not in\b|\.\w)|(\[|get\(|match |switch\(|== ?){word}\b"
-    )
-    return not (
-        re.search(r"""["'](yes|no|on|off)["']""", source, re.I) and re.search(compared, source)
-    )
+    source = _source(code)
+    if re.search(_AS_CONDITION.format(re.escape(name)), source):
+        return True
+    if re.search(r"""["'](yes|no|on|off)["']""", source, re.IGNORECASE):
+        return False
+    remarks.append(f"{name} gets true and false for yes and no; put quotes round them for text.")
+    return True
 
 
 def _source(code: Code) -> str:
@@ -101,4 +111,14 @@ def read(value: Any, truth: bool, text: bool = False) -> Any:
 
 def takes_numerals(default: Any, annotation: Any) -> bool:
     """Whether 010 is a code to this argument. To one whose default is "auto", it is a number."""
-    return annotation in (str, "str") or (isinstance(default, str) and default.isdecimal())
+    return annotation in (str, "str") or (type(default) is str and default.isdecimal())
+
+
+def for_option(
+    code: Code, name: str, argument: inspect.Parameter | None, value: Any, remarks: list[str]
+) -> Any:
+    """The value of an option, as that argument of the code should get it."""
+    default, hint = (argument.default, argument.annotation) if argument else (None, None)
+    return read(
+        value, takes_truth(code, name, default, hint, value, remarks), takes_numerals(default, hint)
+    )

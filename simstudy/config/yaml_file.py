@@ -6,11 +6,12 @@ from typing import Any
 
 import yaml
 
-from simstudy.config import limits
+from simstudy.config import limits, written
 from simstudy.errors import InputError
 from simstudy.files.text import read_text
 
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_WORD = "!word"  # a bare word that may be a number or a truth
 
 
 class _Loader(_Base):  # type: ignore[misc]
@@ -22,27 +23,17 @@ class _Loader(_Base):  # type: ignore[misc]
                     problem = f"the key {key.value!r} appears twice"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
-        return super().construct_mapping(node, deep)
+                if key.tag == _WORD and key.value.lower() in written.TRUTHS:
+                    key.tag = "tag:yaml.org,2002:str"
+        return {written.plain(k): v for k, v in super().construct_mapping(node, deep).items()}
 
 
-# YAML 1.1 takes 1e-3 and inf for text, 010 for eight, 1:30 for ninety and 2012-06-06 for a date.
 _Loader.yaml_implicit_resolvers = {
-    first: [(tag, form) for tag, form in resolvers if tag.endswith(("bool", "null", "merge"))]
+    first: [(tag, form) for tag, form in resolvers if tag.endswith(("null", "merge"))]
     for first, resolvers in _Base.yaml_implicit_resolvers.items()
 }
-for _kind, _form, _parse in [
-    ("int", r"\d[\d_]{0,99}", lambda text: int(text.replace("_", ""))),
-    (
-        "float",
-        r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf",
-        lambda t: float(t.lower().replace(".i", "i")),
-    ),
-]:
-    _tag = f"tag:yaml.org,2002:{_kind}"
-    _Loader.add_implicit_resolver(
-        _tag, re.compile(f"[-+]?({_form})$", re.I), list("-+.i0123456789")
-    )
-    _Loader.add_constructor(_tag, lambda _, node, parse=_parse: parse(node.value))
+_Loader.add_implicit_resolver(_WORD, re.compile(r"[-+.\w]+$"), list("-+.0123456789iItTfFyYnNoO"))
+_Loader.add_constructor(_WORD, lambda _, node: written.scalar(node.value))
 for _kind in ("timestamp", "binary", "set", "omap", "pairs"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Base.construct_undefined)
 

@@ -35,6 +35,11 @@ class Parameter:
     truth: bool = False  # yes and no mean true and false
 
     @property
+    def is_text(self) -> bool:
+        """Even 010 is text to it."""
+        return self.kind in (str, str | None, str | bool | None)
+
+    @property
     def is_file(self) -> bool:
         """Its value is a path. The design gets `kind.read(path)`, which has a fingerprint."""
         return hasattr(self.kind, "read")

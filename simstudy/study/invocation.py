@@ -44,6 +44,8 @@ def _word(value: Any) -> str:
 
 
 def _assignment(key: str, value: Any) -> str:
+    if key.startswith("~"):
+        return key
     values = value if isinstance(value, list) else [value]
     if key in TEXT_KEYS:
         if not all(isinstance(item, str) for item in values):

@@ -1,0 +1,77 @@
+"""Hand a command line to its verb, whose module is imported only then, and report what stops it.
+
+The words are names and Hydra's key=value, with keys that depend on the design. argparse, click
+and typer would have nothing to declare, and would pass them all on unread.
+"""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+import simstudy
+from simstudy.cli.flags import without_flags
+from simstudy.cli.help import OVERVIEW, VERBS
+from simstudy.errors import SimstudyError, unknown
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM unwinds as Ctrl-C does, which stops the workers."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    words = sys.argv[1:] if arguments is None else [*arguments]
+    try:
+        status = _dispatch(words)
+        sys.stdout.flush()
+        return status
+    except SimstudyError as error:
+        _complain(" ".join(str(error).splitlines()))
+        return 2
+    except KeyboardInterrupt as interruption:
+        resumable = ". Finished fits are stored; run the same command to go on"
+        _complain("stopped" + (resumable if words[:1] == ["run"] else ""))
+        return 128 + (signal.SIGTERM if isinstance(interruption, _Terminated) else signal.SIGINT)
+    except BrokenPipeError:  # as in `simstudy list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        _complain(f"{error.filename or 'a file'}: {error.strerror or error}")
+        return 2
+    except MemoryError:
+        _complain("out of memory; try fewer jobs, replicates or cells")
+        return 2
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _complain(message: str) -> None:
+    visible = "".join(character if character.isprintable() else " " for character in message)
+    print(f"simstudy: {visible}", file=sys.stderr)
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
+    if arguments[:1] in (["--multirun"], ["-m"]):
+        arguments = arguments[1:]
+    verb, *rest = arguments or ["--help"]
+    if verb in ("--help", "-h"):
+        print(OVERVIEW)
+    elif verb in ("--version", "-V"):
+        print(f"simstudy {simstudy.__version__}")
+    elif verb not in VERBS:
+        raise unknown("command", verb, [*VERBS, "--help", "--version"])
+    elif "--help" in rest or "-h" in rest:
+        print(VERBS[verb].strip("\n"))
+    else:
+        verb, rest = without_flags(verb, rest)
+        status: int = importlib.import_module(f"{__package__}.{verb}").main(rest)
+        return status
+    return 0
