@@ -31,7 +31,7 @@ fits that the store lacks are computed.
 
   PARAMETER=a,b       any parameter of the design; a list or range is swept
   methods=a,b         these methods in place of the experiment's
-  add=a,b             more methods: an id, FILE.py:name, FILE.R:name, module:name
+  add=a,b             more methods: id, file.py:name, file.R:name, module:name
   METHOD.OPTION=a,b   set or sweep an option of a method
   metrics=a,b         what to measure; the first is the main metric
   design=NAME         another design, with its own grid, methods and metrics

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from simstudy.config.overrides import parse_overrides
 from simstudy.errors import InputError, unknown
 
 _REMOVAL = re.compile(r"~[\w.]+(?<!\.yaml)(?<!\.yml)")
@@ -18,6 +17,8 @@ def split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 def experiments_and_overrides(
     verb: str, arguments: Sequence[str]
 ) -> tuple[list[str], dict[str, Any]]:
+    from simstudy.config.overrides import parse_overrides  # only these verbs need NumPy
+
     names, words = split([f"{word}=" if _REMOVAL.fullmatch(word) else word for word in arguments])
     if not names:
         raise InputError(f"name an experiment, as in `simstudy {verb} table4`; see `simstudy list`")

@@ -66,7 +66,7 @@ def _as_tuples(value: Any) -> Any:
 
 def values_by_name(grid: Mapping[str, Any]) -> dict[str, list[Any]]:
     """A first look at a grid, before it is known what its parameters take."""
-    found = {}
+    found: dict[str, list[Any]] = {}
     for key, value in grid.items():
         names = [name.strip() for name in key.split(",")]
         rows = [as_list(row) if len(names) > 1 else [row] for row in as_list(value)]

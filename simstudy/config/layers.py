@@ -72,7 +72,7 @@ def _layers(path: Path, below: tuple[Path, ...], from_defaults: bool = False) ->
         elif isinstance(item, Layer):
             yield item
         else:
-            yield Layer(path, keys if item == _SELF else item, from_defaults)
+            yield Layer(path, keys if isinstance(item, str) else item, from_defaults)
 
 
 def _default(item: Any, folder: Path) -> str | Path | Layer | Keys:

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from simstudy.config import limits, written
 from simstudy.errors import InputError
 from simstudy.study.invocation import TEXT_KEYS
@@ -74,8 +76,12 @@ def _parse(key: str, text: str) -> Any:
         return [_unquoted(item) for item in _items(inner) if item.strip()]
     value = parse_value(key, text)
     # For a method's option, [1,2] is one value and 1,2 is two.
-    is_option = "." in key and not key.startswith(("grid.", "design.", "layout.", "published."))
-    return [value] if is_option and text.startswith("[") and len(_items(text)) == 1 else value
+    is_one_list = _is_dotted_option(key) and text.startswith("[") and len(_items(text)) == 1
+    return [value] if is_one_list else value
+
+
+def _is_dotted_option(key: str) -> bool:
+    return "." in key and not key.startswith(("grid.", "design.", "layout.", "published."))
 
 
 def _items(text: str) -> list[str]:
@@ -104,7 +110,7 @@ def parse_value(key: str, text: str) -> Any:
 
 def normalised(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Overrides from Python or the command line in one form, in Python's own types."""
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in overrides.items():
         key, value = key.lstrip("+"), _python_value(_from_omegaconf(value, key), key)
         if key == "engine" and isinstance(value, dict):
@@ -139,16 +145,20 @@ def _from_omegaconf(value: Any, key: str) -> Any:
 
 
 def _python_value(value: Any, key: str) -> Any:
-    if isinstance(value, tuple) and "." in key and not key.startswith("grid."):
+    is_option = _is_dotted_option(key)
+    if is_option and isinstance(value, tuple):
         return value  # an option's own value, such as the sizes of layers
     if key == "grid" and isinstance(value, dict):
         return {name: _python_value(item, "a parameter") for name, item in value.items()}
-    if type(value).__module__.partition(".")[0] in ("numpy", "pandas") and hasattr(value, "tolist"):
+    if isinstance(value, np.ndarray | np.generic):
         limits.within(value.size, limits.CELLS, f"values of {key}")
         value = value.tolist()
     if isinstance(value, list | tuple | range):
         limits.within(len(value), limits.CELLS, f"values of {key}")
-        return [_python_value(item, key) for item in value]
+        return [
+            item if is_option and isinstance(item, list) else _python_value(item, key)
+            for item in value
+        ]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 

@@ -45,8 +45,9 @@ def _named(entry: Any, folder: Path) -> Any:
     """The file of `{name: file.py:f}` may also be in the current folder."""
     moved = _entry(entry, folder)
     use = moved.get("use", moved.get("_target_")) if isinstance(moved, dict) else moved
-    is_file = isinstance(use, str) and _FILE_REFERENCE.search(use)
-    return entry if is_file and not Path(use.rpartition(":")[0]).is_file() else moved
+    if isinstance(use, str) and _FILE_REFERENCE.search(use):
+        return moved if Path(use.rpartition(":")[0]).is_file() else entry
+    return moved
 
 
 def _as_file(target: str, folder: Path) -> str:

@@ -6,9 +6,9 @@ key, or reads `no` as text where text is wanted.
 
 import dataclasses
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -45,9 +45,7 @@ _WORDS = {
 }
 
 
-@cache
-def hints(kind: Any) -> dict[str, Any]:
-    return get_type_hints(kind, include_extras=True)
+hints: Callable[[Any], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
 
 
 def checked(kind: type[Schema], value: Any, key: str = "") -> Schema:

@@ -115,7 +115,7 @@ def _lost_parameters(request: Request, design: Design, grid: Grid) -> list[str]:
         if layer.from_defaults and isinstance(layer.keys.get("grid"), dict)
         for name, values in values_by_name(layer.keys["grid"]).items()
         if name in design.parameters and name not in grid.names and f"~{name}" not in request.given
-        if written.plain(values) != [design.parameters[name].default]
+        if any(design.changed({name: value}) for value in written.plain(values))
     }
     return [
         f"{name} is at its default: the grid of {file} is replaced, not merged."

@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,7 +52,7 @@ def plain(value: Any) -> Any:
     return value.value if isinstance(value, Written) else value
 
 
-def leaves(value: Any) -> Iterable[Any]:
+def leaves(value: Any) -> list[Any]:
     if isinstance(value, dict | list | tuple):
         items = value.values() if isinstance(value, dict) else value
         return [leaf for item in items for leaf in leaves(item)]

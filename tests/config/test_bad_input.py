@@ -44,6 +44,20 @@ def assert_refused(called, cause):
         ("run table4 precision=-1", "precision must be"),
         ("run table4 strict=maybe", "true or false"),
         ("run table4 n=range(5,1)", "empty range"),
+        ("run table4 share=0/4", "share must be i/n"),
+        ("run table4 share=5/4", "share must be i/n"),
+        ("run table4 keep=-1", "keep must be"),
+        ("run table4 n=[[3,4]]", "takes single values"),
+        ("run table4 ~replicats", "key to remove"),
+        ("run table4 --cfg hydra", "--cfg job"),
+        ("run table4 hydra.run.dir=here", "set jobs, engine and out"),
+        ("run table4 out=${oc.env:NO_SUCH_NAME}", "no variable NO_SUCH_NAME"),
+        ("run table4 out=${sed}", "did you mean 'seed'"),
+        ("run table4 out=a${m}", "differs between cells"),
+        ("run table4 store=${seed", "not well formed"),
+        ("run table4 'store=${\\a}'", "not resolved"),
+        ("run table4 out=${eval:1}", "no resolver 'eval'"),
+        ("run table4 m=${p} p=${m}", "circle"),
         ("run table4 n=(3", "cannot read n=(3"),
         ("run table4 add=none.py:f", "there is no file none.py"),
         ("run table4 add=none.py", "file.py:name"),
@@ -71,6 +85,7 @@ def test_command_lines(cli, line, cause):
 
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60))
+DOUBLINGS = "out: ${a18}\na0: x\n" + "".join(f"a{i + 1}: ${{a{i}}}${{a{i}}}\n" for i in range(18))
 
 
 @pytest.mark.parametrize(
@@ -86,6 +101,12 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" f
         ("grid: {nn: 3}", "did you mean 'n'"),
         ("tests: [[pcr, gpcr]]", "method in tests"),
         ("extends: s.yaml", "circle"),
+        ("defaults: [s]", "circle"),
+        ("defaults: [swep]", "did you mean 'sweep'"),
+        ("defaults: [{override hydra/launcher: joblib}]", "set jobs, engine and out"),
+        ("methods: [{_target_: numpy.mean, a: {_target_: os.getcwd}}]", "never run"),
+        ("n: 40\nout: a${n}", "belongs in grid"),
+        pytest.param(DOUBLINGS, "past the limit", id="interpolations"),
         ("published: none.csv", "none.csv"),
         ("title: !!python/object/apply:os.getcwd []", "constructor"),
         ("_target_: os.getcwd", "unknown key"),

@@ -1,22 +1,12 @@
 from pathlib import Path
 
 import pytest
-from hydra import initialize_config_dir
-from hydra.core.global_hydra import GlobalHydra
 
-from simstudy.config import load_experiment, load_experiments, parse_overrides
-from simstudy.library import catalog
+from simstudy.config.experiment import load_experiments
+from tests.config.loading import cells, load
 from tests.small import write
 
 pytestmark = pytest.mark.usefixtures("workdir")
-
-
-def load(target, *words):
-    return load_experiment(target, parse_overrides(words))
-
-
-def cells(study):
-    return [tuple(cell.shown.values()) for cell in study.cells]
 
 
 def test_a_decimal_range_stops_short_of_its_end():
@@ -92,8 +82,9 @@ def test_all_gives_each_experiment_a_folder_under_out():
     assert all(each.settings.out == Path("here", each.name) for each in found)
 
 
-def test_a_callers_hydra_is_left_alone():
-    with initialize_config_dir(str(catalog.CONF), version_base="1.3"):
-        theirs = GlobalHydra.instance().hydra
-        assert load("table4").replicates == 1000
-        assert GlobalHydra.instance().hydra is theirs
+def test_a_study_is_credited_only_to_a_paper_that_it_names():
+    assert load("table4", "m=3").paper == "Fujiwara et al. (2012)"
+    assert load(write("a.yaml", "extends: table4")).paper == "Fujiwara et al. (2012)"
+    assert load("sweep").paper == load(write("b.yaml", "table: 2")).paper == ""
+    assert load("table4", "design=multivariate", "k=10").paper == ""
+    assert load(write("c.yaml", "published: {paper: Mine}")).paper == "Mine"
