@@ -14,6 +14,7 @@ import simstudy
 from simstudy.cli.flags import without_flags
 from simstudy.cli.help import OVERVIEW, VERBS
 from simstudy.errors import SimstudyError, unknown
+from simstudy.report import painter
 
 
 class _Terminated(KeyboardInterrupt):
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _terminate)
     words = sys.argv[1:] if arguments is None else [*arguments]
     try:
-        status = _dispatch(words)
+        status = _dispatch(words, own_process=arguments is None)
         sys.stdout.flush()
         return status
     except SimstudyError as error:
@@ -56,7 +57,7 @@ def _complain(message: str) -> None:
     print(f"simstudy: {visible}", file=sys.stderr)
 
 
-def _dispatch(arguments: Sequence[str]) -> int:
+def _dispatch(arguments: Sequence[str], own_process: bool) -> int:
     if arguments[:1] == ["help"]:
         arguments = [*arguments[1:], "--help"]
     if arguments[:1] in (["--multirun"], ["-m"]):
@@ -72,6 +73,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
         print(VERBS[verb].strip("\n"))
     else:
         verb, rest = without_flags(verb, rest)
+        if own_process and verb in ("run", "summarize"):
+            painter.start()
         status: int = importlib.import_module(f"{__package__}.{verb}").main(rest)
         return status
     return 0

@@ -168,6 +168,7 @@ match all of these keys, if any is given:
 
   design=NAME  method=NAME  seed=N  code=FINGERPRINT (as list shows it)
   older_than=DAYS   not added to for this long
+  superseded=true   made by code that has changed since, or held twice
   all=true          everything
   dry_run=true      only say what would be removed
 

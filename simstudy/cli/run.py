@@ -2,9 +2,10 @@
 
 import sys
 
-from simstudy.api.pipeline import execute, update_scoreboard
+from simstudy.api.pipeline import execute
 from simstudy.cli.words import experiments_and_overrides
 from simstudy.config.experiment import load_experiments
+from simstudy.output.scoreboard import update_scoreboard
 from simstudy.progress import Progress
 from simstudy.report import terminal
 
@@ -20,7 +21,7 @@ def main(arguments: list[str]) -> int:
         terminal.show(findings)
         sys.stdout.flush()
         progress.say(f"Wrote {experiment.settings.out}/")
-        if experiment.settings.strict and findings.differing():
+        if experiment.settings.strict and not findings.holds():
             status = 1
     update_scoreboard(experiments)
     return status

@@ -47,7 +47,7 @@ def build_simulation(
 
     own_metrics = entries(MetricEntry, keys.metrics, "metrics")
     wanted = entries(MetricEntry, overrides.get("metrics", keys.metrics), "metrics")
-    metrics = load_metrics(wanted, own_metrics, design, resolver)
+    metrics = load_metrics(wanted, own_metrics, design, resolver, methods)
     always = [MetricEntry(name) for name in conf.get("records", [])]
     quantities = recorded(metrics + (load_metrics(always, [], design, resolver) if always else []))
 
