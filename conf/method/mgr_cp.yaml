@@ -6,3 +6,4 @@ symbol: C_p^{\#}
 revision: 2
 kernels: mgr
 colour: 0
+estimator: simstudy.estimators:MGR

@@ -6,3 +6,4 @@ symbol: C_p^{\#}\ \mathrm{minimum}
 revision: 2
 kernels: mgr
 colour: 6
+estimator: simstudy.estimators:MGR

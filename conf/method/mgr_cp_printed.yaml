@@ -7,3 +7,4 @@ symbol: C_p^{\#}\ \mathrm{printed}
 revision: 2
 kernels: mgr
 colour: 4
+estimator: simstudy.estimators:MGR

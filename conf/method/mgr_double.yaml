@@ -5,3 +5,4 @@ options: {repetitions: 2}
 revision: 2
 kernels: mgr
 colour: 3
+estimator: simstudy.estimators:MGR

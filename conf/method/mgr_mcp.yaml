@@ -6,3 +6,4 @@ symbol: MC_p^{\#}
 revision: 2
 kernels: mgr
 colour: 1
+estimator: simstudy.estimators:MGR

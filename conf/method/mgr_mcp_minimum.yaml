@@ -6,3 +6,4 @@ symbol: MC_p^{\#}\ \mathrm{minimum}
 revision: 2
 kernels: mgr
 colour: 7
+estimator: simstudy.estimators:MGR

@@ -7,3 +7,4 @@ symbol: MC_p^{\#}\ \mathrm{printed}
 revision: 2
 kernels: mgr
 colour: 5
+estimator: simstudy.estimators:MGR

@@ -5,3 +5,4 @@ options: {repetitions: 1}
 revision: 2
 kernels: mgr
 colour: 2
+estimator: simstudy.estimators:MGR
