@@ -12,4 +12,5 @@ metrics: [relative_pmse, picks_1, picks_2, picks_3, picks_4, picks_5, picks_10, 
 tests: [[mgr_cp_printed, mgr_cp], [mgr_cp_minimum, mgr_cp], [mgr_mcp_printed, mgr_mcp],
         [mgr_mcp_minimum, mgr_mcp], [mgr_mcp, mgr_cp]]
 average_over: [kappa, rho_y, rho_x]
+keep: 0  # the coefficients would fill a gigabyte, and are quicker to fit than to read
 layout: {kind: metrics, averaged: true, figure: nested_loop}

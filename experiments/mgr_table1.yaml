@@ -12,4 +12,5 @@ metrics: [relative_pmse]
 replicates: 10000
 tests: [[mgr_cp, mgr_double], [mgr_mcp, mgr_double], [mgr_single, mgr_double]]
 average_over: [kappa, delta, rho_y, rho_x]
+keep: 0  # the coefficients would fill a gigabyte, and are quicker to fit than to read
 layout: {kind: means, across: n, second_best: true, figure: nested_loop}

@@ -8,7 +8,7 @@ from simstudy.analysis.contest import Contest
 from simstudy.analysis.paired import holm
 from simstudy.analysis.samples import Sample, Subject, sample
 from simstudy.analysis.values import best_in
-from simstudy.analysis.verdicts import Judge, More
+from simstudy.analysis.verdicts import Judge
 from simstudy.study.experiment import Simulation
 from simstudy.study.metric import Metric
 from simstudy.study.replicates import CellReplicates, Scores
@@ -26,9 +26,9 @@ def metric_errors(scores: Scores, metric: Metric) -> dict[int, str]:
 
 
 class CellAnalysis:
-    def __init__(self, study: Simulation, replicates: CellReplicates, more: More | None) -> None:
+    def __init__(self, study: Simulation, replicates: CellReplicates, judge: Judge) -> None:
         self._study, self._replicates = study, replicates
-        self.judge = Judge(study, replicates, more)
+        self.judge = judge
         self.samples: dict[Subject, Sample] = {}
         self._contests: dict[tuple[Metric, str], Contest] = {}
         for metric in study.metrics:
@@ -80,9 +80,7 @@ class CellAnalysis:
     def _winner(self, metric: Metric, estimand: str, contest: Contest) -> Row:
         ranked, tied = list(contest.ranks), contest.not_beaten()
         test = contest.test(*ranked[:2])
-        judged = self.judge.winner(
-            metric, estimand, ranked, lambda a, b: contest.test(a, b).difference
-        )
+        judged = self.judge.winner(metric, estimand, ranked)
         return (
             *(estimand, metric.name, *ranked[:2], test.difference.value, test.p_value),
             *(not tied, " | ".join(tied), *judged, contest.target),

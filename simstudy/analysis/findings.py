@@ -18,7 +18,9 @@ CHANCE_OF_DIFFERING = 0.0027  # P(|z| > 3) for a figure that is right
 # `source` is the paper's table, and `note` says what is wrong in a misprinted row.
 # The published values from `band_low` to `band_high` would agree; `cause` says why one does not.
 _JUDGED = ["published", "z", "verdict", "printed", "source", "note"]
-_BAND = ["band_low", "band_high", "cause"]
+# `basis` is "confirmed", "unconfirmed" or "capped" where a verdict was in doubt. The paper prints
+# `published` times `scale`, and `corrected` marks a misprint.
+_BAND = ["band_low", "band_high", "cause", "basis", "scale", "corrected"]
 ESTIMAND = "estimand"  # a column after the parameters, in a study that has several
 COLUMNS = {
     # Of the `attempted` replicates, `replicates` gave a value and `failed` raised an error.
@@ -35,7 +37,7 @@ COLUMNS = {
     # that it does not beat at the 5% level after Holm's correction. `published` is a method here.
     "winners": [
         *["metric", "winner", "runner_up", "difference", "p_value", "significant", "tied"],
-        *["published", "published_significant", "z", "verdict", "note", "cause"],
+        *["published", "published_significant", "z", "verdict", "note", "cause", "basis"],
     ],
     # Means over the parameters in `average_over`, whose columns are left out.
     "averages": ["method", "metric", "estimate", "mcse", "cells", *_JUDGED, *_BAND],
@@ -64,7 +66,7 @@ EXAMPLE_COLUMNS = [
 TEXT_COLUMNS = {
     *("method", "metric", "method_a", "method_b", "winner", "runner_up", "tied"),
     *("verdict", "printed", "source", "note", "section", "row", "column", "cause", ESTIMAND),
-    *("printed_p_value", "printed_ci_low", "printed_ci_high"),
+    *("printed_p_value", "printed_ci_low", "printed_ci_high", "basis"),
 }
 
 

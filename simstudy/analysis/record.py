@@ -122,6 +122,8 @@ def describe_run(study: Simulation, tally: Tally) -> Study:
     record["failures"] = [incident(*who, first) for who, first in tally.remarks.failures.items()]
     record["warnings"] = [incident(*who, first) for who, first in tally.remarks.warnings.items()]
     record["notes"] += tally.notes()
+    if unmatched := tally.referee.unmatched():
+        record["unmatched"] = unmatched
     if tally.estimands:
         record["estimands"] = tally.estimands
     return record

@@ -6,7 +6,7 @@ from simstudy.analysis.averages import Averages
 from simstudy.analysis.cells import CellAnalysis, Row
 from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS
 from simstudy.analysis.remarks import Remarks
-from simstudy.analysis.verdicts import More
+from simstudy.analysis.verdicts import More, Referee
 from simstudy.errors import InputError
 from simstudy.study.experiment import Simulation
 from simstudy.study.replicates import CellReplicates
@@ -40,9 +40,9 @@ class _Frame:
 class Tally:
     def __init__(self, study: Simulation, more: More | None = None) -> None:
         """`more` draws further replicates of a cell, to settle a verdict."""
-        self._study, self._more = study, more
+        self._study, self.referee = study, Referee(study, more)
         self._frames = {name: _Frame(len(self._columns(name))) for name in COLUMNS}
-        self._averages = Averages(study, more)
+        self._averages = Averages(study, self.referee)
         self._estimands: dict[str, None] = {}
         self.remarks = Remarks(study)
         self.replicates = 0  # summed over the cells
@@ -52,7 +52,7 @@ class Tally:
         return [name for name in self._estimands if name]
 
     def add(self, replicates: CellReplicates) -> None:
-        analysis = CellAnalysis(self._study, replicates, self._more)
+        analysis = CellAnalysis(self._study, replicates, self.referee.cell(replicates))
         self.replicates += replicates.count
         shown = tuple(replicates.cell.shown.values())
         for name in ("summary", "tests", "winners"):
@@ -60,14 +60,12 @@ class Tally:
                 self._frames[name].add(shown + row)
         self._averages.add(replicates, analysis.samples)
         self.remarks.add(replicates, analysis.samples)
-        for text in analysis.judge.cautions:
-            self.remarks.caution(text, str(replicates.cell))
         self._estimands |= dict.fromkeys(subject.estimand for subject in analysis.samples)
         if ESTIMAND in self._study.grid and self.estimands:
             raise InputError(f"with several estimands, no parameter may be called {ESTIMAND}")
 
     def notes(self) -> list[str]:
-        return self.remarks.notes() + self._averages.notes()
+        return self.remarks.notes() + self.referee.notes()
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """Call once, after the last cell and before `notes`."""

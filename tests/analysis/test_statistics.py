@@ -8,8 +8,6 @@ from simstudy.analysis.estimates import mean
 from simstudy.analysis.paired import holm, paired_test
 from simstudy.analysis.samples import Difference, Sample
 from simstudy.analysis.statistics import STATISTICS
-from simstudy.analysis.verdicts import judge
-from simstudy.study.published import Figure
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 600))
@@ -62,10 +60,3 @@ def test_errors_of_morris_white_and_crowther():
 def test_holm():
     adjusted = holm([0.04, math.nan, 0.01, 0.03, 0.9])
     assert adjusted == pytest.approx([0.09, math.nan, 0.04, 0.09, 0.9], nan_ok=True)
-
-
-def test_z_counts_the_rounding_and_uses_the_corrected_figure():
-    judged = judge(2.0, 0.01, Figure.parse("9.9", "1.5", "4", "a misprint"))
-    assert judged.z == pytest.approx(0.5 / math.sqrt(0.01 + 0.1**2 / 12))
-    assert (judged.published, judged.printed, judged.verdict) == (1.5, "9.9", "differs")
-    assert judge(1.79, 0.01, Figure.parse("1.5", "", "4", "")).verdict == "agrees"

@@ -57,7 +57,7 @@ def test_methods_with_one_label_are_told_apart():
 def test_published_figures_as_people_type_them():
     write("p.csv", "N;Method;Metric;Printed;Remarks\n20;PCR ;RISK;1,30;x\n20;prc;risk;1,2;\n")
     study = load(write("s.yaml", "grid: {n: 20}\npublished: p.csv"))
-    figure = study.published_at(study.cells[0].values).figure("estimate", "risk", "pcr")
+    figure = study.published_at(study.cells[0].shown).figure("estimate", ("risk", ""), "pcr")
     assert figure.printed == "1.30"
     assert "'Remarks' of p.csv is no parameter" in " ".join(study.remarks)
     assert "figures for 'prc', which this study does not name" in " ".join(study.remarks)
