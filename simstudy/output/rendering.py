@@ -36,7 +36,11 @@ def render(findings: Findings, earlier: Earlier, fingerprints: Any = None) -> Re
     """
     findings = _with_file_names(findings)
     study = findings.study
-    frames = {name: digits.rounded(each, study["grid"]) for name, each in findings.frames().items()}
+    is_example = study["layout"]["kind"] == "example"  # a paper may print all of its digits
+    frames = {
+        name: frame if is_example else digits.rounded(frame, study["grid"])
+        for name, frame in findings.frames().items()
+    }
     shown = Findings(study, **frames)
     files = {STUDY: to_json(study)} | {
         f"{name}.csv": frame_bytes(frame, study)
@@ -48,7 +52,7 @@ def render(findings: Findings, earlier: Earlier, fingerprints: Any = None) -> Re
     if earlier.fingerprints not in (None, fingerprints):
         timed = []
     if kept := _same_findings(study, files, earlier.files, timed):
-        shown, files = kept, {name: earlier.files[name] for name in files}
+        shown, files = shown if is_example else kept, {name: earlier.files[name] for name in files}
         remarks += [_TIMES_KEPT] * bool(timed)
     view = View(shown)
     job = painter.Job(view, hashlib.sha256(b"".join(files.values())).hexdigest()[:16])

@@ -1,17 +1,16 @@
 """What metrics and parameters are called in captions, headings and figures."""
 
 from simstudy.analysis.findings import MetricRecord, Named, Study
-from simstudy.tables.latex_text import as_greek
+from simstudy.tables.latex_text import as_greek, as_symbol
 
 _STATISTICS = {"mean": "", "sd": "SD", "rms": "RMS"}
 
 
 def parameter(record: Named, study: Study) -> Named:
-    """A run with overrides keeps the names that were typed. A lone letter is set as mathematics."""
+    """A run with overrides keeps the names that were typed, except in LaTeX."""
     label, symbol = record["label"], record["symbol"]
-    is_letter = len(label) == 1 and label.isascii() and label.isalpha()
     greek = "" if study["changed"] else as_greek(symbol)
-    return {**record, "label": greek or label, "symbol": symbol or label * is_letter}
+    return {**record, "label": greek or label, "symbol": symbol or as_symbol(label)}
 
 
 def metric(record: MetricRecord, study: Study) -> MetricRecord:

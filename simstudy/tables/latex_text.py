@@ -99,6 +99,14 @@ def as_greek(symbol: str) -> str:
     return letters[match[1]] + (match[2] or "") if match and match[1] in letters else ""
 
 
+def as_symbol(name: str) -> str:
+    """The mathematics for a name such as n or rho_y, or "" if it is not that simple."""
+    match = re.fullmatch("([a-zA-Z]+)(_[a-zA-Z0-9])?", name)
+    if match and match[1] in _GREEK.values():
+        return f"\\{name}"
+    return name if match and len(match[1]) == 1 else ""
+
+
 def longest_word(text: str) -> float:
     """The width below which `escape(text)` cannot be wrapped."""
     pieces = [word if len(word) <= _LONGEST_WORD else max(word, key=width) for word in text.split()]

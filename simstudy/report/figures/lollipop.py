@@ -27,9 +27,9 @@ def lollipop(view: View, where: Mapping[str, Any]) -> Figure:
     cells = [every[i] for i in panels.spread(len(every), max(1, _MOST_LINES // len(methods)))]
     rows = {cell: row for row, cell in enumerate(cells)}
     labels = [view.describe(view.axes, cell) for cell in cells]
-    # With one cell, each method has a row of its own.
-    per_row = len(methods) if view.axes else 1
-    labels = labels if view.axes else list(map(view.method_label, methods))
+    several = len(cells) > 1  # with one cell, each method has a row of its own
+    per_row = len(methods) if several else 1
+    labels = labels if several else list(map(view.method_label, methods))
     lines, across = panels.grid_shape(len(metrics), _MOST_ACROSS)
     height = 0.6 + len(labels) * max(0.26, 0.12 * per_row + 0.08)
     figure = style.new_figure(height=lines * height)
@@ -39,14 +39,15 @@ def lollipop(view: View, where: Mapping[str, Any]) -> Figure:
         records = [each for each in by_metric[metric] if key(each, view.axes) in rows]
         for method, own in group_by(records, lambda each: each["method"]).items():
             place = methods.index(method)
-            offset = 0.8 * (place - (per_row - 1) / 2) / per_row if view.axes else place
+            offset = 0.8 * (place - (per_row - 1) / 2) / per_row if several else place
             _draw(view, panel, own, [rows[key(each, view.axes)] + offset for each in own])
         panel.set_xlabel(marks.metric_label(view, metric, 75 // across))
         panel.margins(x=0.08)
     notes = ["Sticks start at the target, or at 0. Brackets are 95% Monte Carlo intervals."]
+    notes += [f"{view.describe(view.axes, cells[0])}."] * bool(view.axes and not several)
     notes += [f"{len(cells)} of {len(every):,} cells."] * (len(cells) < len(every))
     notes += [f"{len(metrics)} of {len(by_metric)} metrics."] * (len(metrics) < len(by_metric))
-    entries = marks.method_entries(view, methods, ls="") if view.axes else []
+    entries = marks.method_entries(view, methods, ls="") if several else []
     return panels.finish(figure, entries, " ".join(notes))
 
 

@@ -60,7 +60,10 @@ def zip_plot(view: View, frame: pd.DataFrame, where: _Where) -> Figure:
         panel.hlines(centiles, *ends, colors=colours, lw=thickness)
         panel.axvline(truth[0] - shift[0], **_TRUTH)
         panel.set(ylim=(0, 101), yticks=[0, 50, 100])
-        panel.set_title(f"{panel.get_title()}: {covers.mean():.1%}", size=style.FONT_SIZE - 1)
+        coverage = f"{covers.mean():.1%}" + f" of {len(rows):,}" * (
+            len(rows) < view.study["replicates"]
+        )
+        panel.set_title(f"{panel.get_title()}: {coverage}", size=style.FONT_SIZE - 1)
     entries = [panels.entry("covers", color=_COVERS), panels.entry("misses", color=_MISSES)]
     note = f"Each title gives the coverage. {chosen.note}"
     return panels.finish(figure, [*entries, panels.entry("truth", **_TRUTH)], note.strip())
@@ -103,7 +106,7 @@ def method_against_method(
     reference = reference or next((m for m in stated if m in chosen.methods), chosen.methods[0])
     if not (others := [name for name in chosen.methods if name != reference]):
         raise InputError(f"this plot needs two methods with values of {column}")
-    figure, made = chosen.figure(others, f"{label} of {view.method_label(reference)}", label)
+    figure, made = chosen.figure(others, f"{label}: {view.method_label(reference)}", label)
     for panel, cell, method, rows in made:
         both = chosen.rows(cell, reference).merge(rows, on="replicate", suffixes=(" x", " y"))
         _scatter(view, panel, both[f"{column} x"], both[f"{column} y"], method)

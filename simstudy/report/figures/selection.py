@@ -92,5 +92,5 @@ def _style(axes: Axes, title: Sequence[str], characters: int) -> None:
     style.style_axes(axes)
     text = "\n".join(style.plain(line, characters) for line in title if line)
     axes.set_title(text, size=style.FONT_SIZE - 1)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    for axis, most in ((axes.xaxis, min(characters // 8, 6)), (axes.yaxis, 4)):
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))

@@ -8,24 +8,21 @@ from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Row
 
 MISSING = Cell("–")
-_FAILED = "Leaves out the replicates in which the method or the metric failed."
 _ALL_FAILED = "The method or the metric failed in every replicate."
-_FEWER = "A count in square brackets is the replicates that gave a result, where not all did"
+_FEWER = "In square brackets: the replicates used, where some failed or gave no result"
 
 
 def estimate_cell(
     view: View, record: Record, errors: bool = True, digits: int | None = None
 ) -> Cell:
-    failed = record.get("failed", 0) > 0
     if math.isnan(record["estimate"]):
-        return MISSING._replace(note=_ALL_FAILED * failed)
+        return MISSING._replace(note=_ALL_FAILED * (record["failed"] >= record["attempted"]))
     metric = record["metric"]
     digits = view.digits(metric) if digits is None else digits
     is_reference = record.get("method", 0) == view.metrics[metric].get("relative_to")
     return Cell(
         numbers.fixed(record["estimate"], digits),
         error=numbers.error(record["mcse"], digits) if errors and not is_reference else "",
-        note=_FAILED * failed,
         sample=fewer(record["replicates"], record["attempted"]),
     )
 
@@ -36,7 +33,7 @@ def fewer(used: int, attempted: int) -> str:
 
 def on_fewer(rows: Iterable[Row], averages: bool = False) -> list[str]:
     """The note on counts, if a cell has one."""
-    note = f"{_FEWER}{'; for an average, in the cell with fewest' * averages}."
+    note = f"{_FEWER}{' (for an average, in its worst cell)' * averages}."
     return [note] * any(cell.sample for row in rows for cell in row)
 
 

@@ -72,7 +72,4 @@ def _average(view: View, records: list[Record], aimed: bool) -> Cell:
     error = math.hypot(*(each["mcse"] for each in records)) / len(records)
     worst = min(records, key=lambda each: each["replicates"] / each["attempted"])
     mean = fmean(view.loss(each) if aimed else each["estimate"] for each in records)
-    failed = sum(each["failed"] for each in records)
-    return estimate_cell(
-        view, worst | {"estimate": mean, "mcse": error, "failed": failed}, has_error
-    )
+    return estimate_cell(view, worst | {"estimate": mean, "mcse": error}, has_error)
