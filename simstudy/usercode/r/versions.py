@@ -1,4 +1,4 @@
-"""R and its packages as a kind of dependency: `r:R`, `r:glmnet`."""
+"""R and its packages as a kind of dependency: `r:version`, `r:glmnet`."""
 
 from simstudy.study.streams import digest
 from simstudy.usercode.r import session

@@ -10,7 +10,7 @@ description_of <- function(name, libraries) {
 
 # These packages and all that they import.
 with_libraries <- function(names, libraries) {
-  found <- c("R", "start-up files")
+  found <- c("version", "start-up files")
   done <- character()
   while (length(names <- setdiff(names, done))) {
     about <- description_of(names[1], libraries)
@@ -30,7 +30,7 @@ start_up_files <- local({
 })
 
 version_of <- function(name) {
-  if (name == "R") return(R.version.string)
+  if (name == "version") return(R.version.string)
   if (name == "start-up files") return(paste(start_up_files, collapse = "\n"))
   words <- regmatches(name, regexpr(" in ", name, fixed = TRUE), invert = TRUE)[[1]]
   about <- description_of(words[1], if (length(words) > 1) words[2] else usual_libraries)
