@@ -112,7 +112,7 @@ keep_packages <- function(unit) {
 returned <- function(unit, value, given) {
   if (!can_predict(value)) return(exported(value))
   state <- capture(unit$state$environments)
-  unit$kept[[given$id]] <- list(model = value, X = given$arguments[[1]], state = state)
+  unit$kept[[given$id]] <- list2env(list(model = value, X = given$arguments[[1]], state = state))
   about <- list(class = class(value)[1], names = as.list(if (is.list(value)) names(value)))
   structure(about, class = "simstudy_model")
 }
@@ -123,6 +123,6 @@ predict_kept <- function(token, id, X) {
   unit <- units[[token]]
   kept <- unit$kept[[id]]
   restore(kept$state)
-  call <- as.call(list(predictions, quote(model), quote(X), quote(new)))
-  as_unit(unit, users_code(call, list2env(list(model = kept$model, X = kept$X, new = unpacked(X)))))
+  frame <- list2env(list(kept = kept, new = unpacked(X)))
+  as_unit(unit, users_code(quote(predictions(kept, new)), frame))
 }

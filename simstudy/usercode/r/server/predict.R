@@ -21,14 +21,19 @@ predict_method <- function(x) {
   if (isS4(x) && methods::hasMethod("predict", class(x))) methods::getGeneric("predict")
 }
 
-predictions <- function(model, X, new) {
+# `kept` holds the model and the X that it was fitted to.
+predictions <- function(kept, new) {
+  X <- kept$X
   new <- shaped_like(X, new)
-  method <- if (is.function(model)) model else own_predict(model)
-  predict_rows <- if (is.null(method)) predictor(model, X) else either_shape(method)
-  values <- for_each_row(predict_rows, new)
+  if (NROW(new) == 1 && NCOL(new) > 1) {  # X[, j] would drop a dimension of a single row
+    values <- predictions(kept, new[c(1, 1), , drop = FALSE])
+    return(if (is.matrix(values)) values[1, , drop = FALSE] else values[1])
+  }
+  if (is.null(kept$predict_rows)) kept$predict_rows <- predictor(kept$model, X)
+  values <- for_each_row(kept$predict_rows, new)
   # With as many rows as it was trained on, the count alone cannot show that it used the new ones.
-  if (NROW(new) == NROW(X) && NROW(X) > 2 && !isTRUE(attr(predict_rows, "traced"))) {
-    for_each_row(predict_rows, if (is.null(dim(new))) new[-1] else new[-1, , drop = FALSE])
+  if (NROW(new) == NROW(X) && NROW(X) > 2 && !isTRUE(attr(kept$predict_rows, "traced"))) {
+    for_each_row(kept$predict_rows, if (is.null(dim(new))) new[-1] else new[-1, , drop = FALSE])
   }
   values
 }
@@ -48,7 +53,6 @@ for_each_row <- function(predict_rows, new) {
     stop("predict() gave a ", class(values)[1], ", where numbers are needed")
   }
   if (is.matrix(values) && nrow(values) == 1 && ncol(values) == NROW(new)) values <- t(values)
-  if (NROW(new) == 1 && is.null(dim(values)) && length(values) > 1) values <- t(values)
   if (NROW(values) != NROW(new)) {
     stop(
       "predict() gave ", NROW(values), " values for ", NROW(new), " new rows, so it does not use ",
@@ -59,6 +63,8 @@ for_each_row <- function(predict_rows, new) {
 }
 
 predictor <- function(model, X) {
+  own <- if (is.function(model)) model else own_predict(model)
+  if (!is.null(own)) return(either_shape(own))
   method <- predict_method(model)
   predict <- if (isS4(method)) method else stats::predict
   frame <- list2env(list(model = model, predict = predict), parent = globalenv())
@@ -105,7 +111,8 @@ traced_variables <- function(model, formula, X) {
   names <- union(all.vars(formula), all.vars(model$call$offset))
   makers <- list()
   for (name in names) {
-    value <- model[["model"]][[name]]
+    value <- .subset2(model, "model")
+    value <- if (is.list(value)) .subset2(value, name)
     if (is.null(value) && (is.list(data) || is.environment(data))) value <- data[[name]]
     if (is.null(value)) value <- get0(name, home)
     makers[[name]] <- maker_of(value, name, X)
@@ -156,20 +163,22 @@ column <- function(X, j) if (is.null(dim(X))) X else X[, j]
 # The column that holds these values, in all of its rows or in some. A name settles a tie.
 column_of <- function(value, name, X) {
   value <- as.vector(value)
-  columns <- seq_len(NCOL(X))
-  if (is.matrix(X) && is.numeric(value) && !is.na(value[1])) {
-    columns <- which(.colSums(X == value[1], nrow(X), ncol(X), na.rm = TRUE) > 0)
-  }
-  holds <- function(test) columns[vapply(columns, function(j) test(as.vector(column(X, j))), NA)]
-  js <- holds(function(x) length(x) == length(value) && identical(is.na(x), is.na(value)) && all(x == value, na.rm = TRUE))
-  if (length(js) == 1) return(js)
-  equal <- length(js) > 0
-  if (!equal) js <- holds(function(x) all(value %in% x))
+  js <- seq_len(NCOL(X))
+  if (is.matrix(X) && !is.na(value[1])) js <- unique((which(X == value[1]) - 1L) %/% nrow(X) + 1L)
+  whole <- length(value) == NROW(X)
+  equal <- if (whole) js[vapply(js, function(j) is_equal(as.vector(column(X, j)), value), NA)]
+  if (length(equal) == 1) return(equal)
+  if (length(equal)) return(c(named(equal, name, X), equal)[1])
+  js <- js[vapply(js, function(j) all(value %in% column(X, j)), NA)]
   # Values that repeat may lie in a column by chance, as when they were computed from another.
-  if (!equal && length(js) == 1 && !anyDuplicated(column(X, js))) return(js)
-  named <- js[paste0("X", js) == name | paste0("V", js) == name | js %in% which(colnames(X) == name)]
-  if (!equal && length(value) == NROW(X)) named <- integer()
-  c(named, if (equal) js, NA_integer_)[1]
+  if (length(js) == 1 && !anyDuplicated(column(X, js))) return(js)
+  if (whole) NA_integer_ else named(js, name, X)[1]
+}
+
+is_equal <- function(a, b) identical(is.na(a), is.na(b)) && all(a == b, na.rm = TRUE)
+
+named <- function(js, name, X) {
+  js[paste0("X", js) == name | paste0("V", js) == name | js %in% which(colnames(X) == name)]
 }
 
 made_frame <- function(makers, new) {

@@ -44,29 +44,18 @@ locale <- function() c(Sys.getlocale("LC_COLLATE"), Sys.getlocale("LC_CTYPE"), S
 contents_of <- function(environment) {
   names <- names(environment)
   values <- list()
-  for (name in names[!vapply(names, bindingIsActive, NA, environment)]) {
-    if (name != "...") tryCatch(values[name] <- list(environment[[name]]), error = identity)
+  for (name in names[names != "..." & !vapply(names, bindingIsActive, NA, environment)]) {
+    tryCatch(values[name] <- list(get(name, environment)), error = identity)
   }
-  list(names = names, values = values[!vapply(values, identical, NA, quote(expr = ))])
+  if (identical(environment, globalenv())) return(list(values = values))  # it is emptied first
+  list(names = names, values = values[!vapply(names(values), bindingIsLocked, NA, environment)])
 }
 
 restore_contents <- function(environment, contents) {
   names <- names(environment)
-  if (!identical(names, contents$names)) {
-    rm(list = names[!names %in% contents$names], envir = environment)
-  }
-  values <- contents$values
-  if (!length(values)) return()
-  now <- mget(names(values), environment, ifnotfound = list(states))
-  if (same(now, values)) return()
-  for (i in which(!mapply(same, now, values))) {
-    name <- names(values)[i]
-    if (name %in% names) unlockBinding(name, environment)
-    assign(name, values[[i]], environment)
-  }
+  .Internal(remove(names[!names %in% contents$names], environment, FALSE))
+  list2env(contents$values, environment)
 }
-
-same <- function(a, b) identical(a, b, num.eq = FALSE, single.NA = FALSE)
 
 # The environments that a call could change through the file's own variables.
 reachable_environments <- function() {
@@ -75,7 +64,7 @@ reachable_environments <- function() {
     if (is.function(x)) x <- environment(x)
     if (is.list(x)) {
       x <- unclass(x)
-      for (i in which(vapply(x, is.recursive, NA))) visit(x[[i]])
+      for (i in which(vapply(x, function(item) is.recursive(item) || isS4(item), NA))) visit(x[[i]])
     } else if (typeof(x) == "environment" && is_own(x) && !any(vapply(found, identical, NA, x))) {
       found[[length(found) + 1]] <<- x
       visit(contents_of(x)$values)
@@ -103,7 +92,7 @@ restore_options <- function(saved) {
   if (identical(now, saved)) return()
   saved <- c(saved, states$package_options[!names(states$package_options) %in% names(saved)])
   saved[names(now)[!names(now) %in% names(saved)]] <- list(NULL)
-  if (same(now[names(saved)], saved)) return()
+  if (identical(now[names(saved)], saved)) return()
   options(saved[!mapply(identical, now[names(saved)], saved)])
 }
 
