@@ -46,7 +46,8 @@ def _as_coefficients(array: np.ndarray, names: list[str], X: Any) -> Any:
     if array.size == 1:
         return outputs | {"estimate": array.item()}
     if by_name := _by_name(array, names):
-        return outputs | {"estimate": by_name}
+        are_terms = "intercept" in outputs or _rows(names, _column_names(X)) is not None
+        return ({} if are_terms else by_name) | outputs | {"estimate": by_name}
     return outputs if "intercept" in outputs else outputs["coef"]
 
 
@@ -143,17 +144,18 @@ def _coefficients(array: np.ndarray, names: list[str], X: Any) -> dict[str, Any]
         row = names.index(_INTERCEPT)
         outputs["intercept"] = array[row] if array.ndim > 1 else array[row].item()
         array, names = np.delete(array, row, axis=0), names[:row] + names[row + 1 :]
-    return {"coef": array[_order(names, columns)], **outputs}
+    rows = _rows(names, columns)
+    return {"coef": array if rows is None else array[rows], **outputs}
 
 
-def _order(names: list[str], columns: list[str]) -> list[int] | slice:
-    """A stepwise fit lists its terms as they entered."""
+def _rows(names: list[str], columns: list[str]) -> list[int] | None:
+    """Each column's place, if these are their names. A stepwise fit lists terms as they entered."""
     if names and not columns:
         stem = (names[0] or "").rstrip("0123456789")
         columns = [f"{stem}{number}" for number in range(1, len(names) + 1)]
     rows = {name: row for row, name in enumerate(names)}
-    if names == columns or len(rows) != len(names) or rows.keys() != set(columns):
-        return slice(None)
+    if not names or len(rows) != len(names) or rows.keys() != set(columns):
+        return None
     return [rows[column] for column in columns]
 
 

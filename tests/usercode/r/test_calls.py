@@ -122,7 +122,9 @@ def test_r_starts_again_and_leaves_no_child(r_function, body, kind, message):
 
 def test_what_r_prints_goes_to_stderr(capfd, r_function):
     session.close()
-    text = "cat('top\\n'); f <- function(x) { print(x); system('echo shell'); readLines('stdin'); x }"
+    text = (
+        "cat('top\\n'); f <- function(x) { print(x); system('echo shell'); readLines('stdin'); x }"
+    )
     assert returned(r_function(text), [1.5, 2.5]) == [1.5, 2.5]
     session.close()
     assert capfd.readouterr() == ("", "top\n[1] 1.5\nshell\n[1] 2.5\nshell\n")
@@ -157,7 +159,7 @@ def test_an_optional_package_may_be_absent(r_function):
 
 
 def test_files_as_people_save_them(r_function):
-    folder = "it's a \"folder\" $(x) é"
+    folder = 'it\'s a "folder" $(x) é'
     assert r_function("\ufeff`my f` <- function(x) 'é'\r\n", f"{folder}/a.r", "my f")(0) == "é"
     write(f"{folder}/beside.txt", "1\n")
     write("R/started.R", "started <- 2")

@@ -47,6 +47,7 @@ def test_a_model_predicts_new_rows(r_function, body, expected):
     np.testing.assert_allclose(model.predict(NEW[:1]), least_squares(*expected)[:1])
 
 
+@pytest.mark.filterwarnings("ignore:'newdata' had")
 @pytest.mark.parametrize(
     "body",
     [

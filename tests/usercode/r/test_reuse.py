@@ -100,7 +100,9 @@ def test_files_that_it_reads_are_seen(r_code, text, file):
 
 
 def test_a_variable_is_seen_and_its_own_log_is_not(r_code, monkeypatch):
-    log = "if (file.exists('log')) cat('x', file = 'log', append = TRUE) else cat('x', file = 'log')"
+    log = (
+        "if (file.exists('log')) cat('x', file = 'log', append = TRUE) else cat('x', file = 'log')"
+    )
     code = r_code(f"f <- function(x) {{ {log}; Sys.getenv('MY_LEVEL') }}")
     code.load()(0)
     code.load()(0)
@@ -113,11 +115,16 @@ def test_the_versions_of_r_and_of_its_packages_are_seen(r_code):
     def install(version):
         fields = f"Package: mine\nVersion: {version}\nTitle: A\nDescription: A.\nLicense: MIT\n"
         write("mine/DESCRIPTION", fields)
-        subprocess.run(["R", "CMD", "INSTALL", "-l", "lib", "mine"], check=True, capture_output=True)
+        subprocess.run(
+            ["R", "CMD", "INSTALL", "-l", "lib", "mine"], check=True, capture_output=True
+        )
 
     Path("lib").mkdir()
     write("mine/NAMESPACE", "export(g)")
-    write("mine/R/g.R", "g <- function() getOption('mine')\n.onLoad <- function(...) options(mine = 4)")
+    write(
+        "mine/R/g.R",
+        "g <- function() getOption('mine')\n.onLoad <- function(...) options(mine = 4)",
+    )
     install("1.0")
     code = r_code(".libPaths('lib'); f <- function(x) mine::g()")
     assert [code.load()(0), code.load()(0)] == [4, 4]

@@ -44,7 +44,7 @@ def test_doubles_cross_bit_for_bit(r_function):
         ([True, None], "c(TRUE, NA)"),
         ([1, 2.5], "c(1, 2.5)"),
         ({"a": None, "b": [1, "x"]}, 'list(a = NULL, b = list(1L, "x"))'),
-        ("\"); quit(); (\"\\ é\n", r'"\"); quit(); (\"\\ é\n"'),
+        ('"); quit(); ("\\ é\n', r'"\"); quit(); (\"\\ é\n"'),
         (pd.Series([1.5, np.nan], ["a", "b"]), "c(a = 1.5, b = NA)"),
         (pd.Categorical(["b", None], ["b", "a"]), 'factor(c("b", NA), c("b", "a"))'),
         (
@@ -94,7 +94,9 @@ def test_an_r_frame_is_a_pandas_frame(r_function):
     ],
 )
 def test_a_designs_facts_are_kept_from_its_data(r_function, body):
-    draw = r_function(f"f <- function() {{ X <- diag(3)[, 1:2]; b <- c(2, 3); y <- X %*% b; {body} }}")()
+    draw = r_function(
+        f"f <- function() {{ X <- diag(3)[, 1:2]; b <- c(2, 3); y <- X %*% b; {body} }}"
+    )()
     assert [part.shape for part in draw.data] == [(3, 2), (3,)]
     assert (list(draw.facts), draw.beta.tolist()) == (["beta"], [2, 3])
 
@@ -113,7 +115,10 @@ def test_a_design_says_what_is_wrong(r_function):
         ("NULL", None),
         ("c(estimate = c(x = 1), p.value = 0.5)", {"estimate": 1, "p_value": 0.5}),
         ("c(a = 1, b = 2)", {"estimate": {"a": 1, "b": 2}, "a": 1}),
-        ("list(estimate = c(a = 1, b = 2), note = NA_character_)", {"estimate": {"a": 1, "b": 2}, "note": None}),
+        (
+            "list(estimate = c(a = 1, b = 2), note = NA_character_)",
+            {"estimate": {"a": 1, "b": 2}, "note": None},
+        ),
         ("list(conf.int = rbind(a = 1:2, b = 3:4), f = sum)", {"ci_high": {"a": 2, "b": 4}}),
         ("data.frame(term = c('a', 'b'), std.error = c(1, 2))", {"se": {"a": 1, "b": 2}}),
         ("data.frame(estimate = 3, df = 2L)", {"estimate": 3, "df": 2}),
@@ -125,12 +130,12 @@ def test_results_get_the_names_that_metrics_read(r_function, body, expected):
 
 
 def test_a_test_gives_its_estimate_interval_and_p_value(r_function):
-    from scipy.stats import ttest_ind
-
-    result = r_function("f <- function(x, y) t.test(x, y)")(X[:, 0], Y)
-    theirs = ttest_ind(X[:, 0], Y, equal_var=False)
-    ours = [result[name] for name in ("estimate", "p_value", "ci_low", "ci_high")]
-    assert ours == pytest.approx([X[:, 0].mean() - Y.mean(), theirs.pvalue, *theirs.confidence_interval()])
+    function = r_function("f <- function(x, y) t.test(x, y)")
+    result = function(np.array([3.0, 5.0]), np.array([0.0, 2.0]))
+    # Two degrees of freedom, for which the t distribution has a closed form.
+    t, critical = 3 / 2**0.5, 0.95 * (2 / (1 - 0.95**2)) ** 0.5
+    expected = [3, 2**0.5, 1 - t / (2 + t**2) ** 0.5, 3 + critical * 2**0.5]
+    assert [result[n] for n in ("estimate", "se", "p_value", "ci_high")] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

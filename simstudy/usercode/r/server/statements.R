@@ -1,5 +1,7 @@
 # A file's top-level statements, in the form from which Python works out what a function reaches.
 
+exactly <- c("keepInteger", "keepNA", "hexNumeric")
+
 described <- function(statement) {
   assigns <- is_call_to(statement, c("<-", "=", "<<-")) && !is.call(statement[[2]])
   value <- if (assigns) statement[[3]] else statement
@@ -8,7 +10,7 @@ described <- function(statement) {
   list(
     name = if (assigns) as.character(statement[[2]]) else "",
     inert = assigns && (is_call_to(value, "function") || is_constant(value)),
-    text = paste(deparse(value, 500L, control = c("keepInteger", "keepNA", "hexNumeric")), collapse = "\n"),
+    text = paste(deparse(value, 500L, control = exactly), collapse = "\n"),
     words = as.list(unique(found$words)), strings = as.list(unique(found$strings)),
     packages = as.list(unique(found$packages)),
     sure_words = as.list(unique(found$sure_words)),
@@ -44,9 +46,9 @@ scan_code <- function(x, sure, found) {
 }
 
 package_in <- function(x) {
-  if (!is_call_to(x, c("::", ":::", "library", "require", "loadNamespace")) || length(x) < 2) return()
+  if (!is_call_to(x, c("::", ":::", "library", "require", "loadNamespace"))) return()
   computed <- "character.only" %in% names(x) || is_call_to(x, "loadNamespace")
-  if (any(c("lib.loc", "help") %in% names(x))) return()
+  if (length(x) < 2 || any(c("lib.loc", "help") %in% names(x))) return()
   if (is.character(x[[2]]) || (is.name(x[[2]]) && !computed)) as.character(x[[2]])
 }
 
@@ -54,7 +56,8 @@ package_in <- function(x) {
 generics_among <- function(names) {
   dots <- gregexpr(".", names, fixed = TRUE)
   stems <- as.character(unlist(Map(substring, names, 1, lapply(dots, `-`, 1))))
-  Filter(function(stem) nzchar(stem) && exists(stem, parent.env(globalenv()), mode = "function"), stems)
+  attached <- parent.env(globalenv())
+  Filter(function(stem) nzchar(stem) && exists(stem, attached, mode = "function"), stems)
 }
 
 described_formals <- function(f) {
