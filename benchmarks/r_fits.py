@@ -57,8 +57,8 @@ def _added(folder: Path, method: str, fits: int) -> str:
     assert abs(pmse.estimate - float((folder / "loop.txt").read_text())) < 6 * pmse.mcse
     outcome = "reached" if ours - theirs <= _LIMIT_MS else "MISSED"
     return (
-        f"{ours:.2f} ms against {theirs:.2f} ms for the loop in R, so {ours - theirs:.2f} ms added; "
-        f"at most {_LIMIT_MS:g} ms {outcome}"
+        f"{ours:.2f} ms against {theirs:.2f} ms for the loop in R, so {ours - theirs:.2f} ms "
+        f"added; at most {_LIMIT_MS:g} ms {outcome}"
     )
 
 

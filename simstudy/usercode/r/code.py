@@ -42,8 +42,8 @@ class RCode(Code):
     def __init__(self, reference: str, path: Path, name: str) -> None:
         self.reference, self.name = reference, name
         self.token = uuid.uuid4().hex  # names it in R
-        self.closed = False
-        self._path, self._started_in = str(path), str(Path.cwd())
+        self._path = str(path.parent.resolve() / path.name)  # as getwd() will name the folder
+        self._started_in = str(Path.cwd())
         self._text, _ = decode_data(read_bytes(path), relative(str(path)), None)
         self._reads = Reads()
         with session.opened(fresh=True) as r:
@@ -55,7 +55,8 @@ class RCode(Code):
         self.formals = Formals(about["formals"])
         self.ingredients = reach.ingredients()
         self.fingerprint = digest("R", name, list(self.ingredients.values()))
-        self.files = [self._path, *about["sourced"], *self._named_files(reach)]
+        sourced = map(os.path.normpath, about["sourced"])
+        self.files = list(dict.fromkeys([self._path, *sourced, *self._named_files(reach)]))
 
     def load(self) -> RFunction:
         return RFunction(self)
@@ -64,18 +65,18 @@ class RCode(Code):
         return self._reads.found()
 
     def close(self) -> None:
-        self.closed = True
         session.close()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"closed": False}
 
     @contextmanager
     def running(self) -> Iterator[Session]:
         """R, ready to call this function."""
         with session.opened() as r:
             if self.token not in r.prepared:
-                self._prepare(r)
+                try:
+                    self._prepare(r)
+                except RError as problem:  # it loaded once, so the fault is in the surroundings
+                    file = Path(self._path).name
+                    raise RFileError(f"{file} could not be loaded: {problem}") from problem
                 r.prepared.add(self.token)
             yield r
 
@@ -87,7 +88,7 @@ class RCode(Code):
     def _prepare(self, r: Session) -> None:
         reach = self._reach(r.loaded.get(self.token) or self._load_into(r))
         if list(reach.ingredients().values()) != list(self.ingredients.values()):
-            raise RFileError(f"a file that {Path(self._path).name} sources changed during the run")
+            raise RFileError("a file that it sources changed during the run")
         folder = Path(here(self._path)).parent
         unreached = {name: str(folder / file) for name, file in reach.unreached().items()}
         r.send("prepare", token=self.token, packages=reach.packages(), unreached=unreached)

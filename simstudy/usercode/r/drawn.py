@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from simstudy.study.draws import Draw
-from simstudy.usercode.r.from_r import PACKED, as_array, from_r
-from simstudy.usercode.r.serial import DOUBLE, LIST, Vector
+from simstudy.usercode.r.from_r import as_array, from_r
+from simstudy.usercode.r.serial import DOUBLE, INTEGER, LIST, LOGICAL, Vector
 
 _DATA_NAMES = ("x", "data", "y")  # in the order in which methods get them
 _VECTOR_FACTS = ("beta", "x_test", "x_mean")
@@ -54,16 +54,16 @@ def _data(part: Vector | None, index: int) -> Any:
 
 
 def _fact(name: str, item: Vector | None) -> Any:
-    if item is None or item.kind != DOUBLE or PACKED in item.text("class"):
+    if item is None or item.kind not in (DOUBLE, INTEGER, LOGICAL) or item.text("class"):
         return from_r(item)
     array = as_array(item)
     if name in _VECTOR_FACTS:
         return np.ravel(np.asarray(array)) if array.size == max(array.shape) else array
     if name == "covariance":
         return np.atleast_2d(array)
-    if name in ("truth", "y_test") and array.size == max(array.shape):
+    if name in ("truth", "null", "y_test") and array.size == max(array.shape):
         if array.size == 1:
             return array.item()
-        names = item.text("names") if name == "truth" else []
+        names = item.text("names") if name != "y_test" else []
         return dict(zip(names, array.tolist(), strict=True)) if names else np.asarray(array).ravel()
     return from_r(item)

@@ -54,7 +54,10 @@ class RFunction(Foreign):
             except (TypeError, ValueError) as problem:
                 outcomes[index] = Outcome(error=problem)
         while waiting := [index for index in requests if index not in outcomes]:
-            replies = self._replies([requests[index] for index in waiting], time_limit)
+            try:
+                replies = self._replies([requests[index] for index in waiting], time_limit)
+            except (OSError, ImportError) as problem:  # R could not start, or load the file
+                replies = [problem] * len(waiting)
             for index, reply in zip(waiting, replies, strict=False):
                 outcomes[index] = self._outcome(reply, calls[index], requests[index], time_limit)
         return [outcomes[index] for index in range(len(calls))]
@@ -112,7 +115,7 @@ class RFunction(Foreign):
     @contextmanager
     def _holding(self, request: Request, time_limit: float | None) -> Iterator[Session]:
         """R with this call's model. If R has lost it, the same seed fits it again."""
-        with session.left_as_found(self._code.closed), self._code.running() as r:
+        with session.left_as_found(), self._code.running() as r:
             if request[0] not in r.held.get(self._code.token, ()):
                 (reply,) = self._replies([request], time_limit, forget=False)
                 if isinstance(reply, Exception):

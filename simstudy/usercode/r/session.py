@@ -50,6 +50,7 @@ def value_of(reply: Mapping[str, Any]) -> Vector | None:
 
 
 _session: Session | None = None
+_interrupted = False  # R ended in the middle of its work, and is still wanted
 _lock = threading.RLock()
 
 
@@ -60,7 +61,7 @@ def _surroundings() -> tuple[str, dict[str, str]]:
 @contextmanager
 def opened(fresh: bool = False) -> Iterator[Session]:
     """R, started if need be. A `fresh` one has the folder and the variables that we have."""
-    global _session
+    global _session, _interrupted
     with _lock:
         if _session and not _session.process.running:
             close()
@@ -72,24 +73,25 @@ def opened(fresh: bool = False) -> Iterator[Session]:
         finally:
             if session.owed:  # after a crash, a time-out or Ctrl-C
                 close()
+                _interrupted = True
 
 
 @contextmanager
-def left_as_found(wanted: bool = True) -> Iterator[None]:
+def left_as_found() -> Iterator[None]:
     """End R afterwards, unless it was running before."""
-    running = _session is not None
+    running = _session is not None or _interrupted
     try:
         yield
     finally:
-        if wanted and not running:
+        if not running:
             close()
 
 
 def close() -> None:
     """End R, if it runs. It starts again when it is next needed."""
-    global _session
+    global _session, _interrupted
     with _lock:
-        session, _session = _session, None
+        session, _session, _interrupted = _session, None, False
         if session:
             session.process.end()
 

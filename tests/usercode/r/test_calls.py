@@ -1,6 +1,5 @@
 """Seeds, isolation and failures."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -47,7 +46,7 @@ def test_a_call_depends_on_its_seed_alone(r_function, top):
 def test_no_call_disturbs_another(r_function, top, look, disturb):
     text = f"{top}\nf <- function(x) {{ seen <- toString({look}); {disturb}; seen }}"
     assert len(set(returned(r_function(text), [0, 0, 0]))) == 1
-    assert os.listdir() == ["mine.R"]
+    assert list(Path().iterdir()) == [Path("mine.R")]
 
 
 def test_no_file_disturbs_another(r_function):

@@ -34,6 +34,7 @@ def least_squares(columns, rows=slice(None)):
         ("lm(y ~ ., data.frame(X[, c(4, 2)], y))", [[3, 1]]),
         ("a <- X[, 3]; lm(y ~ I(2 * a))", [[2]]),
         ("lm(y ~ 1)", [[]]),
+        ("x <- X[, 2]; nls(y ~ a + b * x, start = list(a = 0, b = 0))", [[1]]),
         ("lm(y ~ ., data.frame(X, y)[1:12, ])", [ALL, slice(12)]),
         ("lm(y ~ X, subset = 1:12)", [ALL, slice(12)]),
         ("mine(coef(lm(y ~ X)))", [ALL]),
@@ -43,8 +44,8 @@ def least_squares(columns, rows=slice(None)):
 )
 def test_a_model_predicts_new_rows(r_function, body, expected):
     model = r_function(f"{OWN_CLASS}\n    f <- function(X, y) {{ {body} }}")(X, Y)
-    np.testing.assert_allclose(model.predict(NEW), least_squares(*expected))
-    np.testing.assert_allclose(model.predict(NEW[:1]), least_squares(*expected)[:1])
+    np.testing.assert_allclose(model.predict(NEW), least_squares(*expected), 1e-6)
+    np.testing.assert_allclose(model.predict(NEW[:1]), least_squares(*expected)[:1], 1e-6)
 
 
 @pytest.mark.filterwarnings("ignore:'newdata' had")

@@ -68,12 +68,15 @@ def test_real_edits_change_the_key_and_name_their_file(r_code):
         assert after.fingerprint != before.fingerprint
 
 
-@pytest.mark.parametrize("call", ["get(paste0('lo', x))(1)", "sapply(1, paste0('lo', x))"])
-def test_a_function_reached_by_a_computed_name_counts(r_code, call):
-    text = f"loss <- function(r) 1\nf <- function(x) {call}"
+@pytest.mark.parametrize(
+    "call", ["get(paste0('lo', x))(1)", "sapply(1, paste0('lo', x))", "source('late.R')$value"]
+)
+def test_a_definition_that_the_code_does_not_name_may_count(r_code, call):
+    write("late.R", "ONE")
+    text = f"ONE <- 1\nloss <- function(r) ONE\nf <- function(x) {call}"
     before = r_code(text)
     assert before.load()("ss") == 1
-    after = r_code(text.replace("(r) 1", "(r) 2"))
+    after = r_code(text.replace("<- 1", "<- 2"))
     assert after.fingerprint != before.fingerprint or changed(before.observed()) == ["mine.R"]
 
 

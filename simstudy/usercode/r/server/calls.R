@@ -80,7 +80,8 @@ call_each <- function(token, calls, forget) {
   unit <- units[[token]]
   if (forget) unit$kept <- list()
   for (given in calls) {
-    started <- finished <- NA_real_
+    started <- now()
+    finished <- NULL
     outcome <- attempt({
       restore(unit$state)
       seed_generator(given$seed)
@@ -92,7 +93,7 @@ call_each <- function(token, calls, forget) {
       finished <- now()
       if (!length(given$arguments)) exported(value, pack = TRUE) else returned(unit, value, given)
     })
-    outcome$seconds <- if (is.na(started)) 0 else (if (is.na(finished)) now() else finished) - started
+    outcome$seconds <- c(finished, now())[1] - started
     keep_packages(unit)
     reply(outcome, unit)
   }

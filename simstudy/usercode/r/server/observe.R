@@ -36,6 +36,7 @@ is_there <- function(paths) .Internal(file.exists(paths))
 
 is_users <- function(paths) {
   system <- paste0(c(R.home(), R.home("share"), .libPaths(), tempdir(), "/dev", "/proc"), "/")
+  system <- system[!startsWith(watch$unit$path, system)]
   !vapply(paths, function(path) any(startsWith(path, system)), NA, USE.NAMES = FALSE)
 }
 
@@ -61,12 +62,15 @@ reading <- function(paths, kind = "file") {
 opening <- function(path, mode, frame) {
   if (!watching() || !is.character(path) || length(path) != 1) return(path)
   if (grepl("^[wa]", mode)) {
-    note("written", absolute(path))
+    if (is_users(absolute(path))) note("written", absolute(path))
     return(path)
   }
   path <- reading(path)
-  if (!watch$unit$loaded && is_there(path) && is_users(absolute(path)) && is_sourcing(frame)) {
-    note("sourced", absolute(path))
+  if (is_there(path) && is_users(absolute(path)) && is_sourcing(frame)) {
+    unit <- watch$unit
+    # What a call sources was not there to be read when the key was made, and may use anything.
+    if (unit$loaded) note("used", c(unit$path, unit$seen$sourced))
+    if (!unit$loaded) note("sourced", absolute(path))
   }
   path
 }

@@ -71,10 +71,8 @@ predictor <- function(model, X) {
   argument <- intersect(c("newdata", "newx", "newX", "new_data"), names(formals(method)))[1]
   is_own <- !isNamespace(topenv(environment(method)))
   settings <- if (is_own) list() else usual_settings(model)
-  call <- as.call(c(
-    quote(predict), quote(model), structure(list(quote(new)), names = if (!is.na(argument)) argument),
-    settings
-  ))
+  rows <- structure(list(quote(new)), names = if (!is.na(argument)) argument)
+  call <- as.call(c(quote(predict), quote(model), rows, settings))
   predict_rows <- function(new) eval(call, list(new = new), frame)
   formula <- formula_of(model)
   if (is.null(formula) || is_own) return(either_shape(predict_rows))
@@ -99,6 +97,7 @@ either_shape <- function(predict_rows) {
 }
 
 formula_of <- function(model) {
+  if (inherits(model, "nls")) return(`environment<-`(model$m$formula()[-2], model$m$getEnv()))
   terms <- if (is.list(model)) c(model[["terms"]], model[["Terms"]])[[1]]
   if (inherits(terms, "terms")) stats::delete.response(terms)
 }
@@ -143,7 +142,8 @@ maker_of <- function(value, name, X) {
   if (!is.matrix(value)) {
     j <- column_of(value, name, X)
     if (is.na(j)) return(NULL)
-    return(function(new) if (is.factor(value)) factor(column(new, j), levels(value)) else column(new, j))
+    if (is.factor(value)) return(function(new) factor(column(new, j), levels(value)))
+    return(function(new) column(new, j))
   }
   labels <- if (is.null(colnames(value))) character(ncol(value)) else colnames(value)
   js <- vapply(seq_len(ncol(value)), function(k) column_of(value[, k], labels[k], X), 0L)

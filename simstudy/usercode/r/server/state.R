@@ -38,7 +38,7 @@ restore <- function(state) {
 
 categories <- c("LC_COLLATE", "LC_CTYPE", "LC_TIME")
 
-locale <- function() c(Sys.getlocale("LC_COLLATE"), Sys.getlocale("LC_CTYPE"), Sys.getlocale("LC_TIME"))
+locale <- function() vapply(categories, Sys.getlocale, "")
 
 # An active binding has no value of its own, and an argument that is missing has none to give.
 contents_of <- function(environment) {
@@ -75,7 +75,8 @@ reachable_environments <- function() {
   }
   values <- contents_of(globalenv())$values
   is_table <- startsWith(as.character(names(values)), ".__")  # S4 looks after its own
-  visit(values[!is_table & !vapply(values, inherits, NA, c("genericFunction", "refObjectGenerator"))])
+  is_generic <- vapply(values, inherits, NA, c("genericFunction", "refObjectGenerator"))
+  visit(values[!is_table & !is_generic])
   found
 }
 

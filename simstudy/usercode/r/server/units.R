@@ -10,7 +10,7 @@ load_function <- function(token, path, text, name, started_in, mirror) {
   statements <- parse(text = text, srcfile = basename(path), keep.source = FALSE)
   restore(states$first)
   setwd(dirname(path))
-  set.seed(0, "default", "default", "default")  # what a file draws as it loads is the same everywhere
+  set.seed(0, "default", "default", "default")  # so that it loads alike in every worker
   as_unit(unit, for (statement in statements) run_at_top(statement))
   unit$loaded <- TRUE
   unit$f <- get0(name, globalenv(), mode = "function")
@@ -18,7 +18,7 @@ load_function <- function(token, path, text, name, started_in, mirror) {
   note_packages(unit, package_names(unit$state$search))
   units[[token]] <- unit
 
-  sourced <- lapply(unit$seen$sourced, parse, keep.source = FALSE)
+  sourced <- lapply(unit$seen$sourced, parse_any_encoding)
   files <- lapply(c(list(statements), sourced), lapply, described)
   names <- names(globalenv())
   list(
@@ -26,6 +26,12 @@ load_function <- function(token, path, text, name, started_in, mirror) {
     functions = as.list(Filter(function(name) is.function(globalenv()[[name]]), names)),
     files = files, sourced = as.list(unit$seen$sourced), generics = as.list(generics_among(names))
   )
+}
+
+parse_any_encoding <- function(path) {
+  lines <- readLines(path, warn = FALSE)
+  if (!all(validUTF8(lines))) lines <- iconv(lines, "latin1", "UTF-8")
+  parse(text = sub(paste0("^", intToUtf8(0xFEFF)), "", lines), keep.source = FALSE)
 }
 
 run_at_top <- function(statement) {
