@@ -55,8 +55,9 @@ class RCode(Code):
         self.formals = Formals(about["formals"])
         self.ingredients = reach.ingredients()
         self.fingerprint = digest("R", name, list(self.ingredients.values()))
+        self.strings = reach.strings()  # any may name a file or a variable that a cluster needs
         sourced = map(os.path.normpath, about["sourced"])
-        self.files = list(dict.fromkeys([self._path, *sourced, *self._named_files(reach)]))
+        self.files = list(dict.fromkeys([self._path, *sourced, *self._named_files()]))
 
     def load(self) -> RFunction:
         return RFunction(self)
@@ -116,8 +117,8 @@ class RCode(Code):
         names = [os.path.relpath(file, path.parent) for file in (path, *about["sourced"])]
         return Reach(self.name, dict(zip(names, about["files"], strict=True)), about["generics"])
 
-    def _named_files(self, reach: Reach) -> list[str]:
+    def _named_files(self) -> list[str]:
         """Those that a call may read, for a cluster to have before the first."""
         folders = Path(self._path).parent, Path(self._started_in)
-        paths = {os.path.normpath(folder / text) for text in reach.strings() for folder in folders}
+        paths = {os.path.normpath(folder / text) for text in self.strings for folder in folders}
         return sorted(filter(os.path.isfile, paths))

@@ -38,7 +38,7 @@ def _take_named_data(facts: dict[str, Any]) -> list[Any]:
             f"the design's list has no data among {', '.join(facts) or 'its entries'}; leave the "
             "data unnamed, as in list(sample, truth = 0), or name them X, y or data"
         )
-    parts = []
+    parts: list[Any] = []
     for name in names:
         part = facts.pop(name)
         several = part and name == "data" and _is_plain_list(part) and not part.text("names")

@@ -46,7 +46,7 @@ def exception(failure: Mapping[str, Any]) -> Exception:
     if failure["impossible"]:
         return ImpossibleCell(message)
     kind = next((kind for kind, sign in _BY_MESSAGE.items() if re.search(sign, message)), RError)
-    error = kind(message)
+    error: Exception = kind(message)
     if failure["traceback"]:
         error.add_note(f"R's traceback (most recent call last):\n{failure['traceback']}")
     return error
