@@ -47,11 +47,12 @@ class CellMaker:
     def make(self, rows: Iterable[dict[str, Any]], for_replay: bool, for_facts: bool) -> Cells:
         """A replay draws in the foreground, so nothing that it need not try is tried for it."""
         cells, built_in = self._cells, self._design.code.built_in
-        for shown in rows:
-            try:
-                cells.possible.append(self._cell(shown))
-            except ImpossibleCell as rule:
-                cells.skipped.append((shown, str(rule)))
+        with self._design.code.active():
+            for shown in rows:
+                try:
+                    cells.possible.append(self._cell(shown))
+                except ImpossibleCell as rule:
+                    cells.skipped.append((shown, str(rule)))
         if built_in and for_facts:
             self._keep(cells.possible[:1], first_draws(self._design, cells.possible[:1], None))
         elif not built_in and (not for_replay or any(map(self._whole_floats, cells.possible))):
@@ -67,13 +68,21 @@ class CellMaker:
             raise InputError(f"the design {self._design.name} needs a value for {missing[0]}=")
         values |= {name: read(Path(values[name])) for name, read in self._readers.items()}
         address = Address.of(self._seed, self._design.name, self._design.changed(values))
-        sampler = make_sampler(self._loaded, values) if is_sampler(self._loaded) else Sampler()
+        sampler = self._sampler(values)
         if sampler.remark:
             self._cells.remarks[sampler.remark] = None
         # 1 and 1.0 have one address, but a design may make different data of them.
         floats = [f"{name}={shown[name]}" for name in self._whole_in(shown)]
         key = digest(self._draws, address.entropy, canonical(values), *sorted(floats))
         return Cell(shown, values, address, key, sampler.unit, sampler.published_from_one_unit)
+
+    def _sampler(self, values: dict[str, Any]) -> Sampler:
+        try:
+            return make_sampler(self._loaded, values) if is_sampler(self._loaded) else Sampler()
+        except Exception as problem:
+            if self._design.code.built_in or isinstance(problem, ImpossibleCell):
+                raise
+            return Sampler()  # its first draw fails in the same way, and is reported
 
     def _whole_floats(self, cell: Cell) -> list[str]:
         return self._whole_in(cell.shown)

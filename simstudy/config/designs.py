@@ -92,7 +92,7 @@ def _parameter(
     elif written.takes_numerals(default, hint):
         kind = str | bool | None
     truth = written.takes_truth(code, argument.name, default, hint, own_values, remarks)
-    nesting = max(map(depth, [default, *own_values]))
+    nesting = max(map(depth, own_values), default=0)
     nesting = nesting or int(bool(_LIST_ANNOTATION.match(str(hint))))
     return Parameter(default, kind, symbol, nesting, truth)
 

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,11 +60,23 @@ def load_experiment(
 ) -> Experiment:
     """A design that fails is refused, unless it is loaded `for_replay` to show its traceback."""
     path = find_experiment(target)
-    request, built_in = Request(path, overrides), Layer(path, {}).built_in
-    is_example = "example" in request.own.keys
-    if is_example and not built_in:
-        raise InputError(f"{path}: only a built-in experiment can be a worked example")
-    space = None if is_example else load_space(request)
+    request = Request(path, overrides)
+    if "example" in request.own.keys:
+        if not Layer(path, {}).built_in:
+            raise InputError(f"{path}: only a built-in experiment can be a worked example")
+        return _experiment(path, request, None, for_replay)
+    space = load_space(request)
+    if space.doubtful:
+        # A design whose default is a list may take single numbers too. If it does not, it fails.
+        with suppress(InputError):
+            return _experiment(path, request, space, for_replay=False)
+        request = Request(path, overrides)
+        space = load_space(request, space.doubtful)
+    return _experiment(path, request, space, for_replay)
+
+
+def _experiment(path: Path, request: Request, space: Space | None, for_replay: bool) -> Experiment:
+    built_in = Layer(path, {}).built_in
     keys = request.keys(space.design.parameters if space else ())
     given = _of_study(request, space)
     spelt = {key: _without_absolute_paths(key, value) for key, value in given.items()}

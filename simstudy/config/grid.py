@@ -11,7 +11,7 @@ from simstudy.config.designs import checked_value, depth
 from simstudy.config.interpolation import Pending, Scope
 from simstudy.config.overrides import as_list, parse_value
 from simstudy.errors import InputError, unknown
-from simstudy.study.design import REQUIRED, Design, as_lists
+from simstudy.study.design import REQUIRED, Design, Parameter, as_lists
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
         value = parse_value(key, value)
     if len(names) > 1:
         rows = as_list(value)
-    elif 0 < depth(value) <= design.parameters[names[0]].depth:
-        rows = [[value]]  # one list, for a parameter that takes lists
+    elif is_one_list(design.parameters[names[0]], value):
+        rows = [[value]]
     else:
         rows = [[item] for item in as_list(value)]
     if not rows:
@@ -44,6 +44,11 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
         for row in rows
     )
     return Axis(names, tuple(dict.fromkeys(checked)))
+
+
+def is_one_list(parameter: Parameter, value: Any) -> bool:
+    """It is one value of a parameter that takes lists, and no sweep."""
+    return 0 < depth(value) <= parameter.depth
 
 
 def _is_pending(value: Any) -> bool:

@@ -35,7 +35,7 @@ _ONE_VALUE = (
     "precision",
     "seed",
     "time_limit",
-    "jobs",
+    "engine",
 )
 
 
@@ -116,11 +116,13 @@ def normalised(overrides: Mapping[str, Any]) -> dict[str, Any]:
         if key == "engine" and isinstance(value, dict):
             found |= {"engine" if k == "name" else f"engine.{k}": v for k, v in value.items()}
         elif value is not None or key not in (*TEXT_KEYS[:4], "store", "engine"):
-            found[key] = _alone(value) if key in (*_ONE_VALUE, *_ONE_TEXT, *TEXT_KEYS) else value
+            is_single = key in (*_ONE_VALUE, *_ONE_TEXT, *TEXT_KEYS) or _is_dotted_option(key)
+            found[key] = alone(value) if is_single else value
     return dict(sorted(found.items()))
 
 
-def _alone(value: Any) -> Any:
+def alone(value: Any) -> Any:
+    """A sweep over one value is that value."""
     is_one = isinstance(value, list) and len(value) == 1 and not isinstance(value[0], list)
     return value[0] if is_one else value
 

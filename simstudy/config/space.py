@@ -1,19 +1,21 @@
 """A study's design and grid. They come first, since any other key may refer to a parameter."""
 
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from simstudy.config import written
-from simstudy.config.designs import DesignEntry, load_design
+from simstudy.config.designs import DesignEntry, depth, load_design
 from simstudy.config.entries import Resolver, entries
-from simstudy.config.grid import Grid, values_by_name
+from simstudy.config.grid import Grid, is_one_list, values_by_name
 from simstudy.config.interpolation import Pending
+from simstudy.config.overrides import alone
 from simstudy.config.paths import anchored, beside
 from simstudy.config.request import Request
 from simstudy.config.schema import Unread, convert
 from simstudy.errors import InputError, unknown
-from simstudy.study.design import Design
+from simstudy.study.design import Design, Parameter
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,19 @@ class Space:
     grid: Grid
     overrides: dict[str, Any]  # of parameters, as a command would spell them
     resolver: Resolver
+    doubtful: list[str]  # parameters whose sweep may be meant as one list, like their default
 
 
-def load_space(request: Request) -> Space:
+def load_space(request: Request, whole_lists: Collection[str] = ()) -> Space:
+    """`whole_lists` are parameters that take lists as deep as their default."""
     resolver, scope = Resolver(), request.scope
     entry, own = _design_entry(request), _own_grid(request)
     fixed = {
         name: value for name, value in entry.options.items() if name not in values_by_name(own)
     }
     design, conf = load_design(entry, resolver, values_by_name(fixed | own))
+    deep = {n: replace(p, depth=depth(p.default)) for n, p in design.parameters.items()}
+    design.parameters.update({name: deep[name] for name in whole_lists})
     scope.parameters = design.parameters
     given = _given_parameters(request, design)
     resolved = _resolved(request, design, fixed, "design", given)
@@ -44,8 +50,15 @@ def load_space(request: Request) -> Space:
         if name not in grid.names:
             raise InputError(f"{request.own.files[name]}: the parameter {name} belongs in grid")
     resolver.remarks += _lost_parameters(request, design, grid)
-    spelt = {name: _spelt(value, design.parameters[name].is_text) for name, value in given.items()}
-    return Space(design, conf, grid, spelt, resolver)
+    doubtful = [
+        name
+        for name, value in (resolved | given).items()
+        if name in deep and is_one_list(deep[name], value)
+        if not is_one_list(design.parameters[name], value)
+    ]
+    resolver.remarks += [f"{name} is swept; one list is written [[a, b]]." for name in doubtful]
+    spelt = {name: _spelt(design.parameters[name], value) for name, value in given.items()}
+    return Space(design, conf, grid, spelt, resolver, doubtful)
 
 
 def _design_entry(request: Request) -> DesignEntry:
@@ -101,10 +114,15 @@ def _resolved(
     return resolved
 
 
-def _spelt(value: Any, is_text: bool) -> Any:
-    if isinstance(value, list):
-        return [_spelt(item, is_text) for item in value]
-    return value.text if isinstance(value, Pending) else written.read(value, False, is_text)
+def _spelt(parameter: Parameter, value: Any) -> Any:
+    def word(item: Any) -> Any:
+        if isinstance(item, list):
+            return list(map(word, item))
+        return (
+            item.text if isinstance(item, Pending) else written.read(item, False, parameter.is_text)
+        )
+
+    return word([value] if is_one_list(parameter, value) else alone(value))
 
 
 def _lost_parameters(request: Request, design: Design, grid: Grid) -> list[str]:

@@ -89,9 +89,7 @@ def test_one_and_one_point_zero_share_their_draws_but_not_their_fits():
         ("s", "", ["s=[1,2],[3]"], [[1, 2], [3]]),
         ("s", "", ["s=[[1,2]]"], [[1, 2]]),
         ("s", "", ["s=[1,2]"], [1, 2]),
-        ("s=(4, 4)", "grid: {s: [1, 1, 2]}", [], [[1, 1, 2]]),
         ("s: list[int]", "", ["s=[7]"], [[7]]),
-        ("s=((1, 0), (0, 1))", "grid: {s: [[1, 2], [2, 1]]}", [], [[[1, 2], [2, 1]]]),
         ("s, n", "grid: {'s,n': [[[a, b], 2], [[], 3]]}", [], [["a", "b"], []]),
     ],
 )
@@ -103,8 +101,25 @@ def test_lists_as_values(argument, keys, words, values):
         assert [each.key for each in again.cells] == [cell.key]
 
 
+@pytest.mark.parametrize(
+    ("default", "body", "text", "values"),
+    [
+        ("(4, 4)", "sum(s)", "[1, 1, 2]", [[1, 1, 2]]),
+        ("(4, 4)", "rng.normal(s)", "[1, 2]", [1, 2]),
+        ("((1, 0), (0, 1))", "s[0][0]", "[[1, 2], [2, 1]]", [[[1, 2], [2, 1]]]),
+    ],
+)
+def test_a_list_like_the_default_is_swept_if_the_design_takes_its_items(
+    default, body, text, values
+):
+    file = own_study(f"s={default}", f"grid: {{s: {text}}}", body)
+    for study in (load(file), load_experiment(file, {}, for_replay=True)):
+        assert received(study, "s") == list(map(repr, values))
+        assert len(study.remarks) == (len(values) > 1)
+
+
 def test_lists_from_python_and_in_a_table_of_figures():
-    file = own_study("s=(4, 4)")
+    file = own_study("s=(4, 4)", "grid: {s: [[4, 4]]}")
     for value in ([4, 8], (4, 8), [(4, 8)], np.array([4, 8]), np.array([[4, 8]])):
         assert cells(load_experiment(file, {"s": value})) == [((4, 8),)]
     for text in ("[4, 8]", "(4,8)", "c(4, 8)", "4 8", "4; 8"):
