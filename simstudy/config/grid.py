@@ -123,7 +123,7 @@ class Grid:
         self.names = [name for name in names if name not in dropped]
         self._axes += [axis for name, axis in given.items() if name not in self.names]
         self.names += [name for name in given if name not in self.names]
-        self.is_unchanged = self._axes == axes
+        self.is_unchanged = repr(self._axes) == repr(axes)  # 1.0 is not 1
         limits.within(math.prod(len(axis.rows) for axis in self._axes), limits.CELLS, "cells")
         self.rows = self._rows()
 

@@ -61,6 +61,8 @@ def build_simulation(
         design,
         [*map(name_of, own_methods), *(n for m in methods for n in (m.name, m.stands_for))],
         map(name_of, own_metrics + wanted),
+        cells.possible,
+        metrics,
     )
     study = Simulation(
         **described | _without_idle_overrides(described["invocation"], keys, grid, design),

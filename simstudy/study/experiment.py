@@ -71,10 +71,10 @@ class Simulation(Described):
         codes = [part.code for part in parts]
         return [code.fingerprint for code in codes if not code.reference]
 
-    def published_at(self, values: Mapping[str, Any]) -> PublishedCell:
+    def published_at(self, shown: Mapping[str, Any]) -> PublishedCell:
         """A paper's table as it stands is judged against itself; any other study, against all."""
         every_table = self.changed or not self.table
-        return self.published.at(self.design, values, self.methods, every_table)
+        return self.published.at(self.design, shown, self.methods, every_table)
 
 
 @dataclass(frozen=True, kw_only=True)
