@@ -1,20 +1,21 @@
 """`simstudy store`."""
 
 import sys
-from collections.abc import Mapping
 
 from simstudy.cli.words import split, text_values
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
 from simstudy.progress import Progress
-from simstudy.store import upkeep
-from simstudy.store.store import Store
+from simstudy.store.archive import Store
+from simstudy.store.listing import contents
+from simstudy.store.merging import merge
+from simstudy.store.pruning import Selection, prune
 from simstudy.study.invocation import user_path
 from simstudy.tables import text
 from simstudy.tables.table import Cell, Column, Table
 
 _FILTERS = ("design", "method", "seed", "code", "older_than")
-_KEYS = {"list": [], "merge": [], "prune": [*_FILTERS, "all", "dry_run"]}
+_KEYS = {"list": [], "merge": [], "prune": [*_FILTERS, "superseded", "all", "dry_run"]}
 
 
 def main(arguments: list[str]) -> int:
@@ -39,13 +40,13 @@ def _open(folder: str) -> Store:
     return Store(user_path(folder), Progress().say)
 
 
-def _size(size: int) -> str:
+def _size(size: float) -> str:
     return f"{size / 1e6:,.1f} MB" if size >= 100_000 else f"{size / 1e3:.1f} kB"
 
 
 def _list(store: Store) -> None:
     store.require_existing()
-    tallies = upkeep.contents(store)
+    tallies = contents(store)
     heads = ["design", "method", "code", "seed", "cells", "fits", "size"]
     rows = [
         [
@@ -64,7 +65,7 @@ def _merge(sources: list[Store], store: Store) -> None:
     for source in sources:
         source.require_existing()
     for source in sources:
-        added = upkeep.merge(source, store, Progress().say)
+        added = merge(source, store)
         text.write(f"{source.root}: added {added:,} fits to {store.root}\n", sys.stdout)
 
 
@@ -75,27 +76,22 @@ def _is_on(keys: dict[str, str], key: str) -> bool:
     return value == "true"
 
 
-def _matches(series: upkeep.Series, filters: Mapping[str, str], days: float) -> bool:
-    return (
-        all(str(series.about[key]) == filters[key] for key in filters.keys() & series.about.keys())
-        and series.parts[0].method.startswith(filters.get("code", ""))
-        and (not days or series.idle_days >= days)
-    )
+def _selection(keys: dict[str, str]) -> Selection | None:
+    """None if the keys ask for no fits."""
+    everything, superseded = _is_on(keys, "all"), _is_on(keys, "superseded")
+    if not (everything or superseded or keys):
+        return None
+    days, code = keys.pop("older_than", "0"), keys.pop("code", "")
+    if not days.replace(".", "", 1).isdecimal():
+        raise InputError(f"older_than must be a number of days, not {days!r}")
+    return Selection(keys, code, float(days), superseded)
 
 
 def _prune(store: Store, keys: dict[str, str]) -> None:
     store.require_existing()
-    everything, dry_run = _is_on(keys, "all"), _is_on(keys, "dry_run")
-    if not keys.get("older_than", "0").replace(".", "", 1).isdecimal():
-        raise InputError(f"older_than must be a number of days, not {keys['older_than']!r}")
-    days, removed = float(keys.get("older_than", 0)), upkeep.Tally()
-    for series in upkeep.all_series(store) if everything or keys else ():
-        if _matches(series, keys, days):
-            removed.add(series)
-            upkeep.remove([] if dry_run else [part.path for part in series.parts])
-    litter = list(upkeep.litter(store))
-    upkeep.remove([] if dry_run else litter)
+    dry_run = _is_on(keys, "dry_run")
+    removed, litter = prune(store, _selection(keys), dry_run)
     print(
         f"{'Would remove' if dry_run else 'Removed'} {removed.fits:,} fits ({_size(removed.size)}) "
-        f"and {len(litter)} damaged or half-written files"
+        f"and {litter} damaged or half-written files"
     )

@@ -68,7 +68,7 @@ class Store:
             if self.format1.folders():
                 self.mark()
                 self.format1.move()
-                self.compact()
+                self._compact()
 
     @cached_property
     def holds_format1(self) -> bool:
@@ -80,6 +80,19 @@ class Store:
             packs = self.shelf.packs.values()
             return any(place.startswith(PLACE_PREFIX) for pack in packs for place in pack.places)
 
+    def require_existing(self) -> None:
+        if not self._format and not self.places():
+            raise InputError(f"there is no store at {self.root}")
+
+    def places(self) -> list[str]:
+        """All that are on disk, in the order that is quickest to read."""
+        with self._turn:
+            found = dict.fromkeys(self.format1.places)
+            self.shelf.look()
+            for pack in self.shelf.packs.values():
+                found |= dict.fromkeys(pack.places)
+            return list(found)
+
     def records(self, place: str) -> list[Record]:
         """Newest first. They may overlap."""
         with self._turn:
@@ -89,7 +102,7 @@ class Store:
             found += [record for record, _ in self._buffer.get(place, ())]
         if len(found) < 2:
             return found
-        distinct = {(r.stamp, r.series, r.replicates): r for r in found}
+        distinct = {record.identity: record for record in found}
         return sorted(distinct.values(), key=lambda record: -record.stamp)
 
     def read(self, record: Record, wanted: Wanted = None) -> Content | None:
@@ -116,7 +129,7 @@ class Store:
                     return content
         elif isinstance(record.home, Path):
             return self.format1.read(record)
-        elif (pack := record.home[0]).name in self.shelf.packs and pack.holds(record):
+        elif (pack := record.home.pack).name in self.shelf.packs and pack.holds(record):
             return self.shelf.ask(pack, pack.read, record, wanted)
         raise Changed
 
@@ -167,17 +180,20 @@ class Store:
         """Flush, set aside what was found damaged, and compact if anything was written."""
         with self._turn:
             self.flush()
-            with suppress(SimstudyError):  # the store may be full or read-only
-                self.repair()
-                if self._stamp:
-                    self.compact()
+            self.tidy(compact=bool(self._stamp))
+
+    def tidy(self, compact: bool = True) -> None:
+        with suppress(SimstudyError):  # the store may be full or read-only
+            self.repair()
+            if compact:
+                self._compact()
 
     def repair(self) -> None:
         while damaged := [pack for pack in self.shelf.packs.values() if pack.damaged]:
             with suppress(Changed):
                 self.shelf.rewrite(damaged[:1])
 
-    def compact(self) -> None:
+    def _compact(self) -> None:
         self.shelf.look()
         while chosen := worth_compacting(self.shelf.packs.values(), _SMALL_PACKS_AT_REST):
             with suppress(Changed):

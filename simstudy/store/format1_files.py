@@ -26,12 +26,13 @@ _BATCH_BYTES = 32 << 20
 
 
 class Format1Files:
-    """Only `move` changes them. Each record's home is its file."""
+    """Reading changes none of them. Each record's home is its file."""
 
     def __init__(self, root: Path, shelf: Shelf, say: Callable[[str], None]) -> None:
         self._cells, self._shelf, self._say = root / "cells", shelf, say
         self._records: dict[str, list[Record]] = {}
-        self._damaged: set[Path] = set()
+        self._sizes: dict[Path, int] = {}
+        self.damaged: set[Path] = set()
 
     def folders(self) -> list[Path]:
         found = sorted(self._cells.glob("??/*/"))
@@ -65,11 +66,15 @@ class Format1Files:
         """Into packs, a batch at a time. A file is removed only once its copy is safe."""
         for batch in self._batches():
             self._move(batch)
-        for path in self._damaged:
+        self.set_aside()
+
+    def set_aside(self) -> None:
+        for path in self.damaged:
             with suppress(OSError):
                 path.replace(path.with_name(path.name + DAMAGED_SUFFIX))
-        self._records.clear()
-        vars(self).pop("places", None)
+
+    def size(self, record: Record) -> int:
+        return self._sizes[record.home]
 
     def _move(self, batch: list[Entry]) -> None:
         contents = {record.home: content for record, content in batch}
@@ -88,7 +93,9 @@ class Format1Files:
             yield batch
 
     def remove(self, paths: list[Path]) -> None:
-        """And the folders that this empties."""
+        """And the folders of cells that this empties."""
+        self._records.clear()
+        vars(self).pop("places", None)
         for path in paths:
             with writing(path):
                 path.unlink(missing_ok=True)
@@ -108,13 +115,13 @@ class Format1Files:
 
     def _entry(self, path: Path) -> Entry | None:
         try:
-            return None if path in self._damaged else self._decoded(path)
+            return None if path in self.damaged else self._decoded(path)
         except FileNotFoundError:
             pass
         except OSError as error:
             raise unreadable(path, error) from error
         except Damaged:
-            self._damaged.add(path)
+            self.damaged.add(path)
             self._say(f"{path} is damaged, and its fits count as missing.")
         return None
 
@@ -135,8 +142,9 @@ class Format1Files:
             "dependencies": {},
         }
         shared = self._shelf.cache.about(json.dumps(about).encode())
+        self._sizes[path] = (status := path.stat()).st_size
         # Files of one age get different stamps.
-        stamp = path.stat().st_mtime_ns // 10**6 * 10**6 + int(checksum, 16) % 10**6
+        stamp = status.st_mtime_ns // 10**6 * 10**6 + int(checksum, 16) % 10**6
         place = place_of(old["seed"], old["design"], cell)
         record = Record(place, key + method, replicates, cell, shared, stamp, content.layout, path)
         return record, content

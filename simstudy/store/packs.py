@@ -5,7 +5,7 @@ from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,15 @@ class Cache:
         while self._size > _CACHE_BYTES and self._members:
             self._size -= self._members.popitem(last=False)[1][1]
         return decoded
+
+
+class Home(NamedTuple):
+    """Where a record is."""
+
+    pack: "Pack"
+    block: "_Block"
+    position: int  # among the block's records
+    row: int  # its first in the block's arrays
 
 
 class Pack:
@@ -90,9 +99,13 @@ class Pack:
         for place in self.places:
             yield from self.records(place)
 
+    def known_records(self) -> Iterator[Record]:
+        """Those of the blocks read so far. It cannot fail."""
+        return (r for block in self._blocks.values() for rs in block.records.values() for r in rs)
+
     def holds(self, record: Record) -> bool:
         """False for a record from before the pack was found damaged."""
-        return self._blocks.get(record.home[1].name) is record.home[1]
+        return self._blocks.get(record.home.block.name) is record.home.block
 
     def read(self, record: Record, wanted: Wanted) -> Content:
         """Its arrays are views of the block's."""
@@ -115,7 +128,7 @@ class _Block:
         self.records: dict[str, list[Record]] = defaultdict(list)
         for position, fields in enumerate(header["records"]):
             place, series, start, stop, stamp, about, cell = fields
-            home = pack, self, position, row
+            home = Home(pack, self, position, row)
             self.records[place].append(
                 Record(place, series, range(start, stop), cell, abouts[about], stamp, layout, home)
             )

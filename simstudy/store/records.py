@@ -46,6 +46,11 @@ class Record:
     layout: Layout = field(default=Layout(), compare=False, repr=False)
     home: Any = field(default=None, compare=False, repr=False)
 
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """The same for its copies in several files."""
+        return self.place, self.series, self.replicates, self.stamp
+
     def stands_for(self, other: "Record") -> bool:
         """Whether it is the other, or a copy of it that may be joined to its neighbours."""
         return (
@@ -104,3 +109,23 @@ def covered(records: Iterable[Record], within: range | None = None) -> int:
         count += max(0, end - max(span.start, reached))
         reached = max(reached, end)
     return count
+
+
+def is_redundant(record: Record, others: Iterable[Record]) -> bool:
+    """Whether others of its series and version hold its replicates, each with all that it holds."""
+    fuller = [
+        other
+        for other in others
+        if other.replicates.start < record.replicates.stop
+        and other.replicates.stop > record.replicates.start
+        and other.about["version"] == record.about["version"]
+        and _results(other.layout) >= _results(record.layout)
+    ]
+    return covered(fuller, record.replicates) == len(record.replicates)
+
+
+def _results(layout: Layout) -> set[str]:
+    """Other texts, such as errors, are there only if some fit has one."""
+    return {name for name, _, _ in layout.arrays} | {
+        t for t in layout.texts if t.startswith(OUTPUT)
+    }

@@ -128,7 +128,7 @@ class Shelf:
         return name
 
     def _copies(self, packs: list[Pack], records: list[Record]) -> Iterator[Entry]:
-        yield from joined(records, lambda r: self.ask(r.home[0], r.home[0].read, r, None))
+        yield from joined(records, lambda r: self.ask(r.home.pack, r.home.pack.read, r, None))
         # If another run took one meanwhile, this copy would double its work or undo its pruning.
         for pack in packs:
             self.ask(pack, pack.path.stat)
