@@ -21,7 +21,7 @@ FORMAT = 2
 _MARKER = "simstudy-store.json"
 _BUFFER_SECONDS = 0.5
 _BUFFER_BYTES = 16 << 20
-_SMALL_PACKS_IN_A_RUN = 16
+_SMALL_PACKS_IN_A_RUN = 32
 _SMALL_PACKS_AT_REST = 3
 
 
@@ -29,11 +29,12 @@ class Store:
     def __init__(self, root: Path, say: Callable[[str], None]) -> None:
         self.root, self._say = root, say
         self._format = self._read_marker()
-        self.shelf = Shelf(root / "packs", say)
-        self.format1 = Format1Files(root, self.shelf, say)
+        self._marker = root.absolute() / _MARKER  # a user's code may change the current folder
+        self.shelf = Shelf(root.absolute() / "packs", say)
+        self.format1 = Format1Files(root.absolute(), self.shelf, say)
         self._buffer: dict[str, list[Entry]] = {}
         self._buffered = 0
-        self._own: set[str] = set()  # the packs that this object wrote
+        self._own: set[str] = set()  # the small packs that this object looks after
         self._stamp = 0
         # A timer flushes, as the next write may be hours away.
         self._timer: threading.Timer | None = None
@@ -59,7 +60,7 @@ class Store:
 
     def mark(self) -> None:
         if self._format != FORMAT:
-            write_file(self.root / _MARKER, json.dumps({"format": FORMAT}) + "\n")
+            write_file(self._marker, json.dumps({"format": FORMAT}) + "\n")
             self._format = FORMAT
 
     def upgrade(self) -> None:
@@ -113,9 +114,8 @@ class Store:
                 try:
                     content = self._read_in_place(copy, wanted)
                 except Changed:
-                    copy = next(
-                        (r for r in self.records(record.place) if r.stands_for(record)), None
-                    )
+                    copies = (r for r in self.records(record.place) if r.stands_for(record))
+                    copy = next(copies, None)
                     continue
                 if copy.replicates != record.replicates:
                     content = content.cut(copy.replicates, record.replicates)
@@ -140,6 +140,8 @@ class Store:
                 raise ValueError(f"{name} does not hold numbers for each replicate")
         with self._turn:
             self.shelf.glance()
+            if not self._stamp:
+                self._own |= self.shelf.packs.keys()  # killed runs may have left many
             # It outranks all that it has seen, even if another machine's clock is ahead.
             self._stamp = max(time.time_ns(), self._stamp + 1, self.shelf.newest + 1)
             header = record.place, record.series, record.replicates, record.cell, record.about
@@ -165,7 +167,8 @@ class Store:
                 self._timer.cancel()
             if self._buffer:
                 self.mark()
-                self._own.add(self.shelf.add(e for each in self._buffer.values() for e in each))
+                entries = (entry for each in self._buffer.values() for entry in each)
+                self._own.add(self.shelf.add(entries, sync=False))
             self._buffer, self._buffered, self._timer = {}, 0, None
 
     def _compact_own(self) -> None:

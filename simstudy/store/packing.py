@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import secrets
 import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.files.atomic import replacing
 from simstudy.store import members
 from simstudy.store.records import Content, Layout, Record
 
@@ -24,10 +22,9 @@ _WAITING_BYTES = 16 << 20
 Entry = tuple[Record, Content]
 
 
-def write_pack(folder: Path, entries: Iterable[Entry], *, sync: bool = False) -> Path:
+def write_pack(path: Path, entries: Iterable[Entry], sync: bool) -> None:
     """With `sync` it outlasts a power cut, as it must before other copies are removed."""
-    path = folder / f"{secrets.token_hex(16)}.npz"
-    with replacing(path) as partial, partial.open("wb") as handle:
+    with path.open("wb") as handle:
         with zipfile.ZipFile(handle, "w") as file:
             writer = _Writer(file)
             for block in _blocks(entries):
@@ -36,7 +33,6 @@ def write_pack(folder: Path, entries: Iterable[Entry], *, sync: bool = False) ->
         if sync:
             handle.flush()
             os.fsync(handle.fileno())
-    return path
 
 
 def _blocks(entries: Iterable[Entry]) -> Iterator[list[Entry]]:

@@ -4,6 +4,7 @@ import json
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,6 +78,7 @@ class Pack:
         """Go on with the blocks that are whole."""
         self.damaged, self.places, self._blocks = True, {}, {}
         self._starts = members.intact(self.path)
+        self.size = self.path.stat().st_size
         for name in self._starts:
             with suppress(Damaged):
                 if name.startswith("blocks/") and self._block(name).members <= self._starts.keys():
@@ -117,11 +119,11 @@ class Pack:
 class _Block:
     def __init__(self, pack: Pack, name: str) -> None:
         self.name, header = name, json.loads(pack.member(name))
-        self._pack, self._arrays, self._texts = pack, header["arrays"], header["texts"]
-        self.members = {each[0] for each in self._arrays.values()}
+        self._pack, self._texts = pack, header["texts"]
+        self.members = {each[0] for each in header["arrays"].values()}
         self.members |= set(self._texts.values()) - {None}
         abouts = [pack.cache.member(pack, name, pack.cache.about) for name in header["about"]]
-        arrays = [(name, kind, tuple(shape)) for name, (_, kind, shape) in self._arrays.items()]
+        arrays = [(name, kind, tuple(shape)) for name, (_, kind, shape) in header["arrays"].items()]
         if any(np.dtype(kind).kind not in NUMBERS for _, kind, _ in arrays):
             raise Damaged
         layout, row = Layout(tuple(arrays), tuple(self._texts)), 0
@@ -133,14 +135,16 @@ class _Block:
                 Record(place, series, range(start, stop), cell, abouts[about], stamp, layout, home)
             )
             row += stop - start
-        self._rows = row
+        self._decoders = [
+            (name, member, partial(_array, kind, (row, *shape)))
+            for name, (member, kind, shape) in header["arrays"].items()
+        ]
 
     def read(self, position: int, rows: slice, wanted: Wanted) -> Content:
         pack, content = self._pack, Content({}, {})
-        for name, (member, kind, shape) in self._arrays.items():
+        for name, member, decode in self._decoders:
             if not wanted or wanted(name):
-                data = pack.cache.member(pack, member, _past_header)
-                content.arrays[name] = np.ndarray((self._rows, *shape), kind, data)[rows]
+                content.arrays[name] = pack.cache.member(pack, member, decode)[rows]
         for name, member in self._texts.items():
             if not wanted or wanted(name):
                 texts = pack.cache.member(pack, member, json.loads)[position] if member else {}
@@ -148,6 +152,6 @@ class _Block:
         return content
 
 
-def _past_header(npy: bytes) -> memoryview:
-    """The block gives the type and the shape, and NumPy is slow to parse them."""
-    return memoryview(npy)[10 + int.from_bytes(npy[8:10], "little") :]
+def _array(kind: str, shape: tuple[int, ...], npy: bytes) -> Any:
+    """The block gives the type and the shape, as NumPy is slow to parse its own header."""
+    return np.ndarray(shape, kind, npy, offset=10 + int.from_bytes(npy[8:10], "little"))

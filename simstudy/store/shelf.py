@@ -6,14 +6,15 @@ records. So a reader that misses a pack looks again, and finds them there.
 
 import errno
 import re
+import secrets
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from simstudy.errors import SimstudyError
-from simstudy.files.atomic import writing
+from simstudy.files.atomic import replacing, writing
 from simstudy.store.compaction import joined
 from simstudy.store.members import Damaged
 from simstudy.store.packing import Entry, write_pack
@@ -108,8 +109,13 @@ class Shelf:
                 holders = [pack for pack in self.packs.values() if place in pack.places]
                 return [r for pack in holders for r in self.ask(pack, pack.records, place)]
 
-    def add(self, entries: Iterable[Entry], *, sync: bool = False) -> str:
-        path = write_pack(self.folder, entries, sync=sync)
+    def add(self, entries: Iterable[Entry], sync: bool, sources: Iterable[Pack] = ()) -> str:
+        path = self.folder / f"{secrets.token_hex(16)}.npz"
+        with replacing(path) as partial:
+            write_pack(partial, entries, sync)
+            # If another run took a source, this copy would double its work or undo its pruning.
+            for pack in sources:
+                self.ask(pack, pack.path.stat)
         self._open(path)
         return path.name
 
@@ -117,7 +123,8 @@ class Shelf:
         """Put one pack in the place of these, or raise Changed. Damaged ones are set aside."""
         records = [r for pack in packs for r in self.ask(pack, list, pack.all_records())]
         records = list(filter(keep, records))
-        name = self.add(self._copies(packs, records), sync=True) if records else ""
+        copies = joined(records, lambda r: self.ask(r.home.pack, r.home.pack.read, r, None))
+        name = self.add(copies, sync=True, sources=packs) if records else ""
         for pack in packs:
             with writing(pack.path), suppress(FileNotFoundError):
                 if pack.damaged:
@@ -126,12 +133,6 @@ class Shelf:
                     pack.path.unlink()
             self.packs.pop(pack.name, None)
         return name
-
-    def _copies(self, packs: list[Pack], records: list[Record]) -> Iterator[Entry]:
-        yield from joined(records, lambda r: self.ask(r.home.pack, r.home.pack.read, r, None))
-        # If another run took one meanwhile, this copy would double its work or undo its pruning.
-        for pack in packs:
-            self.ask(pack, pack.path.stat)
 
 
 def unreadable(path: Path, error: OSError) -> SimstudyError:
