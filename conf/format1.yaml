@@ -59,5 +59,7 @@ metrics:
   optimism: {hash: "0135736346dfe0e5655f95a3df9b7821"}
   relative_pmse: {hash: "864f1469c0eea09b8bd55c3a27a37233"}
   error: {hash: "b4984dcb008a68b22153242893f828f0"}
-  covers: {hash: "456003055b65155d2ac1b46adf4f25bc"}
-  rejects: {hash: "34ec33c11a5be0adf101f090f2bc6365"}
+  # Revision 2 of these counts a None as no result, where 1 counted a 0. Only a user's method
+  # gives what they read, so they always have a spot check.
+  covers: {hash: "456003055b65155d2ac1b46adf4f25bc", revisions: [1, 2]}
+  rejects: {hash: "34ec33c11a5be0adf101f090f2bc6365", revisions: [1, 2]}
