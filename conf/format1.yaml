@@ -49,6 +49,10 @@ methods:
   CSR: {<<: *scale_free, hash: "0caf9b39aac3bddf6bd02b852cc3e824"}
   SupervisedPCR: {<<: *scale_free, hash: "76edaf72dd293a2416314eaef1f3b2a6"}
 
+# A user's method with one of these among its ingredients is refitted: the correction moves only
+# some replicates, so a spot check could miss it.
+beyond_a_spot_check: [simstudy's mgr_cp, simstudy's mgr_mcp]
+
 metrics:
   pmse: {hash: "40b4494708cf43c9aa2bbe473693f62d"}
   risk: {hash: "2922d40cca5dbfe170e3ad4c6cde7991"}

@@ -47,11 +47,18 @@ def _of_method(records: list[Record], method: Method) -> list[Record]:
     if records and isinstance(method.code, BuiltIn):
         key = keys.code_key("methods", method.code, method.options)
         return [record for record in records if record.about["code"] == key]
+    if not records or _calls_what_was_corrected(method):
+        return []
     return [
         record
         for record in records
         if record.about["method"] == method.name and _alike(method.options, record.about["options"])
     ]
+
+
+def _calls_what_was_corrected(method: Method) -> bool:
+    codes = [method.code, *(value for value in method.options.values() if isinstance(value, Code))]
+    return any(code.ingredients.keys() & keys.frozen()["beyond_a_spot_check"] for code in codes)
 
 
 def _alike(options: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
