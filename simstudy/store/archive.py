@@ -129,8 +129,8 @@ class Store:
                     return content
         elif isinstance(record.home, Path):
             return self.format1.read(record)
-        elif (pack := record.home.pack).name in self.shelf.packs and pack.holds(record):
-            return self.shelf.ask(pack, pack.read, record, wanted)
+        else:
+            return self.shelf.read(record, wanted)
         raise Changed
 
     def write(self, record: Record, content: Content) -> None:

@@ -97,9 +97,8 @@ class Pack:
     def records(self, place: str) -> list[Record]:
         return [r for name in self.places.get(place, ()) for r in self._block(name).records[place]]
 
-    def all_records(self) -> Iterator[Record]:
-        for place in self.places:
-            yield from self.records(place)
+    def all_records(self) -> list[Record]:
+        return [record for place in self.places for record in self.records(place)]
 
     def known_records(self) -> Iterator[Record]:
         """Those of the blocks read so far. It cannot fail."""

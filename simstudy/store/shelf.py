@@ -19,7 +19,7 @@ from simstudy.store.compaction import joined
 from simstudy.store.members import Damaged
 from simstudy.store.packing import Entry, write_pack
 from simstudy.store.packs import Cache, Pack
-from simstudy.store.records import Record
+from simstudy.store.records import Content, Record, Wanted
 
 DAMAGED_SUFFIX = ".damaged"
 PACK_NAME = re.compile(r"[0-9a-f]{32}\.npz")
@@ -89,7 +89,7 @@ class Shelf:
             )
         pack.salvage()
 
-    def ask(self, pack: Pack, question: Callable[..., T], *arguments: object) -> T:
+    def _ask(self, pack: Pack, question: Callable[..., T], *arguments: object) -> T:
         """Call a method of the pack, or raise Changed."""
         try:
             try:
@@ -107,7 +107,14 @@ class Shelf:
         while True:
             with suppress(Changed):
                 holders = [pack for pack in self.packs.values() if place in pack.places]
-                return [r for pack in holders for r in self.ask(pack, pack.records, place)]
+                return [r for pack in holders for r in self._ask(pack, pack.records, place)]
+
+    def read(self, record: Record, wanted: Wanted = None) -> Content:
+        """Or raise Changed."""
+        pack: Pack = record.home.pack
+        if pack.name not in self.packs or not pack.holds(record):
+            raise Changed
+        return self._ask(pack, pack.read, record, wanted)
 
     def add(self, entries: Iterable[Entry], sync: bool, sources: Iterable[Pack] = ()) -> str:
         path = self.folder / f"{secrets.token_hex(16)}.npz"
@@ -115,16 +122,15 @@ class Shelf:
             write_pack(partial, entries, sync)
             # If another run took a source, this copy would double its work or undo its pruning.
             for pack in sources:
-                self.ask(pack, pack.path.stat)
+                self._ask(pack, pack.path.stat)
         self._open(path)
         return path.name
 
     def rewrite(self, packs: list[Pack], keep: Callable[[Record], bool] | None = None) -> str:
         """Put one pack in the place of these, or raise Changed. Damaged ones are set aside."""
-        records = [r for pack in packs for r in self.ask(pack, list, pack.all_records())]
+        records = [r for pack in packs for r in self._ask(pack, pack.all_records)]
         records = list(filter(keep, records))
-        copies = joined(records, lambda r: self.ask(r.home.pack, r.home.pack.read, r, None))
-        name = self.add(copies, sync=True, sources=packs) if records else ""
+        name = self.add(joined(records, self.read), sync=True, sources=packs) if records else ""
         for pack in packs:
             with writing(pack.path), suppress(FileNotFoundError):
                 if pack.damaged:

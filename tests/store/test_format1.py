@@ -50,7 +50,7 @@ def values(store):
 def vouching(**keys):
     """For each record that the first method inherits in the first cell."""
     study = load_experiment("sweep", keys)
-    return [i.vouched for i in inherited(opened("store"), study, study.cells[0], study.methods[0])]
+    return {i.vouched for i in inherited(opened("store"), study, study.cells[0], study.methods[0])}
 
 
 def rerun(cli, name):
@@ -82,14 +82,14 @@ def test_a_users_edit_since_then_is_recomputed(cli):
 
 
 def test_only_built_in_code_is_vouched_for_and_only_with_the_same_options():
-    assert vouching(**SWEEP, methods={"renamed": "pls"}) == [True]
-    assert vouching(**SWEEP, methods="pcr", **{"pcr.fit_intercept": True}) == []
-    assert vouching(**SWEEP, methods="pcr", seed=1) == []
-    assert vouching(**SWEEP, methods="own.py:shrunk", **{"shrunk.factor": 0.8}) == [False]
-    assert vouching(**SWEEP, methods="own.py:shrunk") == []
+    assert vouching(**SWEEP, methods={"renamed": "pls"}) == {True}
+    assert not vouching(**SWEEP, methods="pcr", **{"pcr.fit_intercept": True})
+    assert not vouching(**SWEEP, methods="pcr", seed=1)
+    assert vouching(**SWEEP, methods="own.py:shrunk", **{"shrunk.factor": 0.8}) == {False}
+    assert not vouching(**SWEEP, methods="own.py:shrunk")
     ridge = {"design": "multivariate", "methods": "mgr_cp"}
-    assert vouching(**ridge) == []
-    assert vouching(**ridge, **{"mgr_cp.rule": "printed"}) == [True]
+    assert not vouching(**ridge)
+    assert vouching(**ridge, **{"mgr_cp.rule": "printed"}) == {True}
 
 
 def test_a_later_revision_or_other_random_numbers_inherit_nothing(monkeypatch):
