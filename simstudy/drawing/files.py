@@ -23,7 +23,8 @@ def default_settings() -> Iterator[None]:
     defaults = {
         name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"
     }
-    with mpl.rc_context(defaults):
+    # Fixed titles save a seventh of the drawing, which would look for ticks above the panels.
+    with mpl.rc_context(defaults | {"axes.titley": 1.0}):
         yield
 
 

@@ -77,6 +77,8 @@ def is_complete(view: View) -> bool:
     kind = view.layout["kind"]
     if view.is_example:
         return all(each["printed"] for each in view.summary)
+    if not view.verdicts:
+        return False
     tests = paired.shown_tests(view) if "tests" in kind else []
     means = [each for each in view.summary if each["metric"] in view.shown and kind != "tests"]
     records = [*means, *tests, *view.averages]
@@ -107,7 +109,9 @@ def with_tally(view: View, parts: list[Table]) -> list[Table]:
 
 def _chosen(view: View, wanted: Callable[[Record], bool]) -> Iterator[tuple[str, list[Record]]]:
     for name in KINDS:
-        if records := list(filter(wanted, getattr(view, name))):
+        if view.has_any(name, ["published"]) and (
+            records := list(filter(wanted, getattr(view, name)))
+        ):
             yield name, records
 
 
@@ -195,7 +199,9 @@ def _has_printed_test(record: Record) -> bool:
 
 
 def _p_values(view: View) -> list[Table]:
-    tests = list(filter(_has_printed_test, view.tests))
+    tests = (
+        list(filter(_has_printed_test, view.tests)) if view.has_any("tests", _PRINTED_TEST) else []
+    )
     if not tests:
         return []
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import permutations
+from itertools import chain, permutations
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -151,6 +151,11 @@ class View:
         """Whether the averages stand in for the cells."""
         return self.layout["averaged"] and bool(self.averages)
 
+    def has_any(self, frame: str, columns: Sequence[str]) -> bool:
+        """Whether these hold anything. It makes no records, which a large study seldom needs."""
+        values = chain.from_iterable(self._frames[frame].get(name, []) for name in columns)
+        return any(each == each and each != "" for each in values)
+
     def target(self, record: Record) -> str | float:
         """What is best for this record's metric in its cell: "low", "high", "none" or a value."""
         own: float = record.get("metric_target", math.nan)
@@ -271,7 +276,8 @@ class View:
     def _records(self, name: str) -> list[Record]:
         columns = dict(self._frames[name])
         for parameter in self.parameters.keys() & columns.keys():
-            columns[parameter] = list(map(partial(self.text, parameter), columns[parameter]))
+            texts, values = self._texts[parameter], columns[parameter]
+            columns[parameter] = [texts.get(each) or self.text(parameter, each) for each in values]
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

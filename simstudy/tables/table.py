@@ -104,7 +104,7 @@ class Table:
         return rows
 
     def take_rows(self, start: int, stop: int) -> "Table":
-        breaks = frozenset(row - start for row in self.breaks if start < row < stop)
+        breaks = frozenset(row - start for row in range(start + 1, stop) if row in self.breaks)
         return replace(self, rows=self.rows[start:stop], breaks=breaks)
 
     def take_columns(self, indices: Sequence[int]) -> "Table":

@@ -24,7 +24,10 @@ def study(grid=(), methods=(), metrics=(), layout=(), added=(), **changes):
     plain_layout = {"kind": "means", "figure": "auto", "across": None, "intervals": True}
     plain_layout |= {"second_best": False, "errors": False, "averaged": False}
     return {
-        **dict.fromkeys(["average_over", "failures", "warnings", "skipped", "notes", "files"], ()),
+        **{
+            name: []
+            for name in ["average_over", "failures", "warnings", "skipped", "notes", "files"]
+        },
         "format": 1,
         "name": "demo",
         "title": "Prediction error",
@@ -37,7 +40,7 @@ def study(grid=(), methods=(), metrics=(), layout=(), added=(), **changes):
         "precision": None,
         "design": {"name": "linear"},
         "parameters": [{"name": name, "label": name, "symbol": ""} for name in grid],
-        "grid": dict(grid),
+        "grid": {name: list(values) for name, values in dict(grid).items()},
         "methods": [
             {"name": label.lower(), "label": label, "symbol": "", "colour": slot}
             | {"use": "", "options": {}, "added": label in added}

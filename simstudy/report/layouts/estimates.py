@@ -13,7 +13,12 @@ _FEWER = "In square brackets: the replicates used, where some failed or gave no 
 
 
 def estimate_cell(
-    view: View, record: Record, errors: bool = True, digits: int | None = None
+    view: View,
+    record: Record,
+    errors: bool = True,
+    *,
+    digits: int | None = None,
+    emphasis: tuple[bool, bool] = (False, False),
 ) -> Cell:
     if math.isnan(record["estimate"]):
         return MISSING._replace(note=_ALL_FAILED * (record["failed"] >= record["attempted"]))
@@ -23,6 +28,8 @@ def estimate_cell(
     return Cell(
         numbers.fixed(record["estimate"], digits),
         error=numbers.error(record["mcse"], digits) if errors and not is_reference else "",
+        bold=emphasis[0],
+        italic=emphasis[1],
         sample=fewer(record["replicates"], record["attempted"]),
     )
 

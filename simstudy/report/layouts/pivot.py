@@ -67,12 +67,9 @@ def _cells(view: View, records: list[Record], errors: bool) -> list[Cell]:
     second = view.layout["second_best"] and len(view.methods) > 2
     cells = []
     for record in records:
-        cell = estimates.estimate_cell(view, record, errors)
-        if record["rank"] == 1 and contest_of(record) in contested:
-            cell = cell._replace(bold=True)
-        elif record["rank"] == 2 and second:
-            cell = cell._replace(italic=True)
-        cells.append(cell)
+        bold = record["rank"] == 1 and contest_of(record) in contested
+        italic = second and record["rank"] == 2
+        cells.append(estimates.estimate_cell(view, record, errors, emphasis=(bold, italic)))
     return cells
 
 
