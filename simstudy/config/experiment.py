@@ -130,7 +130,7 @@ def _of_study(request: Request, space: Space | None) -> dict[str, Any]:
         ):
             raise unknown_key(key, [*space.design.parameters, *RUN_KEYS])
         elif not (space and key in NUMBERS and request.repeats(key)):
-            value = request.given_value(key)
+            value = request.as_typed(key)
             found[key] = written.read(value, False) if "." in key else written.plain(value)
     return found
 
@@ -146,7 +146,7 @@ def _names_a_paper(request: Request) -> bool:
 
 
 def _without_absolute_paths(key: str, value: Any) -> Any:
-    if key not in (*ENTRIES, "data", "published.file"):
+    if key not in (*ENTRIES, "data", "published", "published.file"):
         return value
     items = [relative(item) if isinstance(item, str) else item for item in as_list(value)]
     return items if isinstance(value, list) else items[0]

@@ -39,10 +39,16 @@ def _axis(design: Design, key: str, value: Any) -> Axis:
         raise InputError(f"{key} has no values")
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
         raise InputError(f"each row of {key!r} must be a list of {len(names)} values")
-    checked = (
+    checked = [
         tuple(_checked(design, name, item) for name, item in zip(names, row, strict=True))
         for row in rows
-    )
+    ]
+    for name, column in zip(names, zip(*checked, strict=True), strict=True):
+        truths = {item for item in column if isinstance(item, bool)}
+        if any(item in truths for item in column if not isinstance(item, bool)):
+            raise InputError(
+                f"{name} mixes true or false with 1 or 0, which a table takes for the same"
+            )
     return Axis(names, tuple(dict.fromkeys(checked)))
 
 

@@ -52,6 +52,10 @@ def _owner(key: str, names: Sequence[str]) -> str:
     """Both a method's name and, in R, an option's may hold dots."""
     if owners := [name for name in names if key.startswith(f"{name}.")]:
         return max(owners, key=len)
+    if key.startswith(("grid.", "design.", "layout.", "published.")):
+        raise InputError(
+            f"unknown key {key!r}: the {key.partition('.')[0]} has nothing of that name"
+        )
     raise unknown(f"method in {key}=:", key.rpartition(".")[0], names)
 
 

@@ -115,7 +115,9 @@ def normalised(overrides: Mapping[str, Any]) -> dict[str, Any]:
         key, value = key.lstrip("+"), _python_value(_from_omegaconf(value, key), key)
         if key == "engine" and isinstance(value, dict):
             found |= {"engine" if k == "name" else f"engine.{k}": v for k, v in value.items()}
-        elif value is not None or key not in (*TEXT_KEYS[:4], "store", "engine"):
+        elif value is None and key == "store":
+            found[f"~{key}"] = None
+        elif value is not None or key not in ("design", "methods", "add", "metrics", "engine"):
             is_single = key in (*_ONE_VALUE, *_ONE_TEXT, *TEXT_KEYS) or _is_dotted_option(key)
             found[key] = alone(value) if is_single else value
     return dict(sorted(found.items()))

@@ -54,8 +54,11 @@ class Request:
                 raise
             raise InputError(f"{self.own.files[key]}: {error}") from None
 
+    def as_typed(self, key: str) -> Any:
+        return self.scope.resolved(self.given[key], tuple(key.split(".")))
+
     def given_value(self, key: str) -> Any:
-        value = self.scope.resolved(long_form(key, self.given[key]), tuple(key.split(".")))
+        value = long_form(key, self.as_typed(key))
         if key == "published.file":
             return anchored("published", {"file": value}, Path())["file"]
         if key == "published" or (key in ENTRIES and any(map(_has_target, as_list(value)))):

@@ -79,6 +79,8 @@ def convert(kind: Any, value: Any, key: str) -> Any:
         if dataclasses.is_dataclass(kind):
             return _record(kind, value, key)
         return kind(value) if kind in (int, float) else value
+    if type(value) is int and str in (kind, *arguments) and origin not in (list, dict):
+        return str(value)
     raise InputError(f"{key} must be {_in_words(kind)}, not {reprlib.repr(value)}")
 
 

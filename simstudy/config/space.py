@@ -10,10 +10,11 @@ from simstudy.config.designs import DesignEntry, depth, load_design
 from simstudy.config.entries import Resolver, entries
 from simstudy.config.grid import Grid, is_one_list, values_by_name
 from simstudy.config.interpolation import Pending
+from simstudy.config.keys import ExperimentKeys
 from simstudy.config.overrides import alone
 from simstudy.config.paths import anchored, beside
 from simstudy.config.request import Request
-from simstudy.config.schema import Unread, convert
+from simstudy.config.schema import Unread, convert, hints
 from simstudy.errors import InputError, unknown
 from simstudy.study.design import Design, Parameter
 
@@ -94,7 +95,7 @@ def _given_parameters(request: Request, design: Design) -> dict[str, Any]:
                 if mark + name in given:
                     raise InputError(f"{name} is given twice; list its values as {name}=a,b")
                 given[mark + name] = given.pop(key)
-    held = [*design.parameters, *(key for layer in request.layers for key in layer.keys)]
+    held = [*design.parameters, *hints(ExperimentKeys), *request.variables]
     for key in given:
         if key.startswith("~") and key[1:] not in held:
             raise unknown("key to remove:", key[1:], held)

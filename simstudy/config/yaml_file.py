@@ -12,6 +12,10 @@ from simstudy.files.text import read_text
 
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORD = "!word"  # a bare word that may be a number or a truth
+_HINTS = {
+    "\t": "; indent with spaces, not tabs",
+    "${": '; within [] or {}, write "${...}" in quotes',
+}
 
 
 class _Loader(_Base):  # type: ignore[misc]
@@ -48,8 +52,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
-        hint = "; indent with spaces, not tabs" if tabbed else ""
+        typed = "".join(text.split("\n")[line : line + 1])
+        hint = next((hint for mark, hint in _HINTS.items() if mark in typed), "")
         raise InputError(f"{path}, line {line + 1}: {error.problem}{hint}") from None
     except InputError:
         raise

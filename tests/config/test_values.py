@@ -72,6 +72,11 @@ def test_a_whole_float_becomes_an_integer_only_where_it_must(arguments):
     assert (received(study, "n"), received(study, "effect")) == (["30"], ["1.0"])
 
 
+def test_a_truth_is_not_lost_beside_the_number_that_equals_it():
+    with pytest.raises(InputError, match="mixes true or false with 1 or 0"):
+        load(own_study("a"), "a=0,false")
+
+
 def test_one_and_one_point_zero_share_their_draws_but_not_their_fits():
     whole, real = (load(own_study("a"), f"a={text}").cells[0] for text in ("1", "1.0"))
     assert whole.address == real.address == Address.of(0, "design", {"a": 1})
