@@ -27,7 +27,9 @@ def _new_entries(source: Store, target: Store, added: list[int]) -> Iterator[Ent
         held = _intact(target, series[0])
         before = covered(held)
         for record in series:
-            if not is_redundant(record, held) and (content := source.read(record)):
+            read = record.about["dependencies"]  # which state of a file holds is not known here
+            alike = (other for other in held if other.about["dependencies"] == read)
+            if not is_redundant(record, alike) and (content := source.read(record)):
                 held.append(record)
                 yield record, content
         added.append(covered(held) - before)

@@ -80,13 +80,16 @@ def _superseded(everything: list[list[Record]]) -> Iterator[Record]:
     for (_, method), records in rivals.items():
         records.sort(key=lambda record: -record.stamp)
         yield from _outdated(records)
-        if not (newest := records[0]).about.get("format"):
+        if (newest := records[0]).about.get("format") != 1:
             place = place_of(newest.about["seed"], newest.about["design"], newest.cell)
             yield from (old for old in rivals.get((place, method), ()) if _redone(old, records))
 
 
 def _method(record: Record) -> str:
-    return json.dumps([record.about["method"], record.about["options"]], sort_keys=True)
+    options = record.about["options"]
+    if record.about.get("format") == 1:
+        options = {name: repr(value) for name, value in options.items()}
+    return json.dumps([record.about["method"], options], sort_keys=True)
 
 
 def _outdated(records: list[Record]) -> Iterator[Record]:

@@ -25,6 +25,11 @@ class Layout(NamedTuple):
         return [*(name for name, _, _ in self.arrays), *self.texts]
 
     @property
+    def notes(self) -> set[str]:
+        """The texts that are no outputs, such as errors and warnings."""
+        return {name for name in self.texts if not name.startswith(OUTPUT)}
+
+    @property
     def bytes_each(self) -> int:
         return sum(np.dtype(kind).itemsize * math.prod(shape) for _, kind, shape in self.arrays)
 
@@ -112,20 +117,18 @@ def covered(records: Iterable[Record], within: range | None = None) -> int:
 
 
 def is_redundant(record: Record, others: Iterable[Record]) -> bool:
-    """Whether others of its series and version hold its replicates, each with all that it holds."""
-    fuller = [
-        other
-        for other in others
-        if other.replicates.start < record.replicates.stop
-        and other.replicates.stop > record.replicates.start
-        and other.about["version"] == record.about["version"]
-        and _results(other.layout) >= _results(record.layout)
-    ]
-    return covered(fuller, record.replicates) == len(record.replicates)
+    """Whether others of its series hold its replicates, each with all that it holds."""
+    start, stop = record.replicates.start, record.replicates.stop
+    overlapping = (r for r in others if r.replicates.start < stop and r.replicates.stop > start)
+    as_good = [other for other in overlapping if _is_as_good(other, record)]
+    return covered(as_good, record.replicates) == stop - start
 
 
-def _results(layout: Layout) -> set[str]:
-    """Other texts, such as errors, are there only if some fit has one."""
-    return {name for name, _, _ in layout.arrays} | {
-        t for t in layout.texts if t.startswith(OUTPUT)
-    }
+def _is_as_good(other: Record, record: Record) -> bool:
+    """A kind of note that the record lacks, such as a time limit, may stand for a lost fit."""
+    return (
+        other.about["version"] == record.about["version"]
+        and set(other.about["quantities"]) >= set(record.about["quantities"])
+        and other.layout.notes <= record.layout.notes
+        and set(other.layout.names) >= set(record.layout.names) - record.layout.notes
+    )

@@ -15,7 +15,8 @@ DATA = Path(__file__).parents[1] / "data"
 
 def about(method="a", version="v1", run="r1", **more):
     named = {"design": "d", "seed": 0, "method": method, "options": {}, "code": method + version}
-    return named | {"version": version, "run": run, "quantities": {"q": "loss"}} | more
+    made = {"version": version, "run": run, "quantities": {"q": "loss"}, "dependencies": {}}
+    return named | made | more
 
 
 ABOUT = about()

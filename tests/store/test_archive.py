@@ -56,7 +56,8 @@ def test_any_content_comes_back_before_and_after_it_is_on_disk(tmp_path_factory,
     assert_same(store.read(buffered), written)
     store.close()
     assert_same(store.read(buffered), written)
-    assert (again := opened(root)).records(place(1)) == [record]
+    again = opened(root)
+    assert again.records(place(1)) == [record]
     assert_same(again.read(again.records(place(1))[0]), written)
 
 

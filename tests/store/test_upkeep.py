@@ -66,6 +66,13 @@ def test_a_merge_brings_outputs_and_replaces_what_is_damaged(cli):
     assert held(opened("c")) == fits([1])
 
 
+def test_a_merge_brings_fits_that_read_another_state_of_a_file(cli):
+    fill(STORE, [1], described=about(run="stale", dependencies={"file:x.csv": "old"}))
+    fill("b", [1], described=about(run="fresh", dependencies={"file:x.csv": "new"}))
+    cli("store merge b")
+    assert runs() == ["fresh", "stale"]
+
+
 def test_prune_removes_what_is_asked_and_only_simstudys_files(cli):
     for described in (about("a"), about("b"), about("c"), about("d", seed=1)):
         fill(STORE, [1, 2], described=described)
