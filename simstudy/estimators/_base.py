@@ -1,41 +1,18 @@
 """What all the regressors share. They are dataclasses, which writes the `__init__` of each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils.validation import (
-    check_consistent_length,
-    check_is_fitted,
-    column_or_1d,
-    validate_data,
-)
 
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.spectrum import Spectrum, ratio
-from simstudy.core.classics.validation import Progress
-from simstudy.errors import InputError
-from simstudy.estimators._checks import (
-    AS_NUMBERS,
-    as_input_error,
-    flag,
-    one_of,
-    require_finite,
-    require_moderate,
-)
-
-
-def checked_rows(estimator: Any, X: Any, reset: bool = False) -> Floats:
-    """X as finite numbers, with the columns that the estimator was fitted on unless `reset`."""
-    if not reset:
-        check_is_fitted(estimator)
-    with as_input_error():
-        rows: Floats = validate_data(
-            estimator, X, reset=reset, ensure_min_samples=1 + reset, **AS_NUMBERS
-        )
-    require_finite(rows, X, "X")
-    return rows
+from simstudy.core.classics.validation import Folds, Progress
+from simstudy.estimators._checks import flag, one_of
+from simstudy.estimators._folds import group_numbers, make_folds, needs_groups, one_by_one
+from simstudy.estimators._inputs import checked_rows, need_no_checks, training_rows
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -45,14 +22,18 @@ class Regressor(RegressorMixin, BaseEstimator):
     missing: str = "raise"
 
     _many_responses: ClassVar[bool] = True
+    _heeds_groups: ClassVar[bool] = True
 
-    def fit(self, X: Any, y: Any, progress: Progress = None) -> Self:
-        """Fit to X (n, p) and y (n,) or (n, q). `progress` is called with the fraction done."""
-        for name in [name for name in vars(self) if name.endswith("_") and name[0] != "_"]:
-            delattr(self, name)  # which attributes a fit sets depends on the parameters
+    def fit(self, X: Any, y: Any, progress: Progress = None, groups: Any = None) -> Self:
+        """Fit to X (n, p) and y (n,) or (n, q). `progress` is called with the fraction done.
+
+        `groups` (n,) has one label for rows that belong together, such as repeats of a sample.
+        Cross-validation then leaves them out together.
+        """
+        self._forget()
         flag("fit_intercept", self.fit_intercept)
         flag("scale", self.scale)
-        self._fit(*self._training_data(X, y), progress)
+        self._fit(*self._training_data(X, y, groups), progress)
         if progress:
             progress(1.0)
         return self
@@ -68,31 +49,35 @@ class Regressor(RegressorMixin, BaseEstimator):
         predictions: Floats = X @ self.coef_.T + self.intercept_
         return predictions
 
-    def _training_data(self, X: Any, y: Any) -> tuple[Floats, Floats]:
-        with as_input_error():
-            separately = (AS_NUMBERS, {**AS_NUMBERS, "ensure_2d": False})
-            rows, Y = validate_data(self, X, y, validate_separately=separately)
-            check_consistent_length(rows, Y)
-        if not self._many_responses:
-            if Y.size > len(Y):
-                raise InputError(f"{type(self).__name__} takes one response, not {Y.shape[1]}")
-            Y = column_or_1d(Y, warn=True)
-        self._vector_response = Y.ndim == 1
-        Y = Y.reshape(len(Y), -1)
-        complete = np.isfinite(rows).all(axis=1) & np.isfinite(Y).all(axis=1)
-        drop = one_of("value of missing", self.missing, ["raise", "drop"]) == "drop"
-        if not drop and not complete.all():
-            remedy = "; missing='drop' leaves such rows out"
-            require_finite(rows, X, "X", remedy)
-            require_finite(Y, y, "y", remedy)
-        if complete.sum() < 2:
-            raise InputError(f"a fit needs two complete rows, but has {complete.sum()} sample(s)")
-        rows, Y = rows[complete], Y[complete]
-        require_moderate(rows, "X")
-        require_moderate(Y, "y")
-        self.n_dropped_ = int((~complete).sum())
+    def _forget(self) -> None:
+        """Which attributes a fit sets depends on the parameters, and some are set on first use."""
+        known = self.__dict__
+        for name in [name for name in known if name[-1] == "_" != name[0]]:
+            del known[name]
+        for name in ("_number_names", "_model", "_kims_form"):
+            known.pop(name, None)
+
+    def _training_data(self, X: Any, y: Any, groups: Any) -> tuple[Floats, Floats]:
+        drop = one_of("value of missing", self.missing, ("raise", "drop")) == "drop"
+        if groups is None and need_no_checks(X, y, self._many_responses):
+            rows, target = X, y
+            self.n_features_in_, self.n_dropped_, self._row_groups = X.shape[1], 0, None
+        else:
+            rows, target, complete = training_rows(self, X, y, self._many_responses, drop)
+            numbers = group_numbers(groups, len(complete))
+            self._row_groups = None if numbers is None else numbers[complete]
+            self.n_dropped_ = len(complete) - len(rows)
+        self._vector_response = target.ndim == 1
+        Y = np.ascontiguousarray(target).reshape(len(rows), -1)
         self.response_names_ = _response_names(y, Y.shape[1])
-        return rows, Y
+        return np.ascontiguousarray(rows), Y
+
+    def _folds(self, cv: Any, X: Floats, Y: Floats) -> Folds:
+        return make_folds(cv, X, Y, self._row_groups)
+
+    def _group_folds(self, X: Floats, Y: Floats) -> Folds | None:
+        """What is left out in place of single rows, if the rows come in groups."""
+        return None if self._row_groups is None else one_by_one(X, Y, self._row_groups)
 
     def _by_response(self, values: Floats) -> Any:
         """Values (q, ...) without their first axis if y was a vector."""
@@ -103,14 +88,12 @@ class Regressor(RegressorMixin, BaseEstimator):
         self.coef_ = self._by_response(np.ascontiguousarray(coef.T) + 0.0)  # no −0
         self.intercept_ = self._by_response(intercept)
 
-    def _set_kims_form(self, spectrum: Spectrum, E: Floats, coef: Floats) -> None:
-        """b = Vφ and γ = Dφ = EU'y (Kim, 2003), on X as the model scales it."""
-        phi = spectrum.V.T @ ratio(coef, spectrum.standardize.factor[:, None], 0)
-        self.rank_ = spectrum.rank
-        self.singular_values_ = spectrum.d
-        self.e_matrix_ = E
-        self.phi_ = self._by_response(phi.T)
-        self.gamma_ = self._by_response(phi.T * spectrum.d)
+    def get_metadata_routing(self) -> Any:
+        """As scikit-learn's own tuned estimators do, ask for groups if the splitter needs them."""
+        request = super().get_metadata_routing()
+        if request.fit.requests.get("groups") is None:
+            request.fit.add_request(param="groups", alias=needs_groups(getattr(self, "cv", None)))
+        return request
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "intercept_")
@@ -119,6 +102,25 @@ class Regressor(RegressorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = self._many_responses
         return tags
+
+
+@dataclass(eq=False, repr=False)
+class KimsForm(Regressor):
+    """b = Vφ and γ = Dφ = EU'y (Kim, 2003), on X as the model scales it."""
+
+    def _set_kims_form(self, spectrum: Spectrum, E: Floats, coef: Floats) -> None:
+        self.rank_, self.singular_values_, self.e_matrix_ = spectrum.rank, spectrum.d, E
+        self._kims_form = spectrum, coef
+
+    @cached_property
+    def phi_(self) -> Any:
+        spectrum, coef = self._kims_form
+        phi = spectrum.V.T @ ratio(coef, spectrum.standardize.factor[:, None], 0)
+        return self._by_response(phi.T)
+
+    @cached_property
+    def gamma_(self) -> Any:
+        return self.phi_ * self.singular_values_
 
 
 def _response_names(y: Any, count: int) -> list[str]:

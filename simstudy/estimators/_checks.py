@@ -7,10 +7,8 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import check_cv
 
 from simstudy.core.arrays import Floats, Ints
-from simstudy.core.classics.validation import Folds, dealt_folds
 from simstudy.errors import InputError, unknown
 
 # Finiteness is checked here, where the row and the column can be named.
@@ -47,9 +45,15 @@ def require_finite(values: Floats, given: Any, name: str, remedy: str = "") -> N
     raise InputError(f"{name} has {kind} in {place}{more}{remedy}")
 
 
+def is_moderate(values: Floats) -> bool:
+    """False also if a value is not finite."""
+    largest = float(np.abs(values).max())
+    return not largest or 1 / _EXTREME <= largest <= _EXTREME
+
+
 def require_moderate(values: Floats, name: str) -> None:
-    largest = np.abs(values).max()
-    if largest and not 1 / _EXTREME <= largest <= _EXTREME:
+    if not is_moderate(values):
+        largest = np.abs(values).max()
         raise InputError(
             f"the largest value in {name} has size {largest:.3g}; choose units that bring it "
             f"between {1 / _EXTREME:g} and {_EXTREME:g}"
@@ -85,16 +89,16 @@ def one_of(name: str, value: Any, valid: Iterable[str]) -> str:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, (bool, np.bool_)):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return bool(value)
 
 
-def within_rank(name: str, asked: int, ends: Ints, rank: int) -> int:
+def within_rank(name: str, asked: int, ends: Ints, rank: int, of: str = "X") -> int:
     """The count that can be had for the one asked, with a warning if the data force another."""
     count = int(ends[min(asked, len(ends) - 1)])
     if asked > rank:
-        warn(f"{name}={asked}, but X has rank {rank}; using {count}")
+        warn(f"{name}={asked}, but {of} has rank {rank}; using {count}")
     elif count > asked:
         warn(f"{name}={asked} would cut between equal eigenvalues; using {count}")
     return count
@@ -121,23 +125,3 @@ def column_positions(estimator: Any, columns: Any) -> list[int]:
     if not positions or len(set(positions)) < len(positions):
         raise InputError(f"give at least one column, and none twice, not {columns!r}")
     return positions
-
-
-def make_folds(cv: Any, X: Floats, Y: Floats) -> Folds:
-    """`cv` is None (ten dealt folds), "loo", a number of consecutive folds, or a splitter."""
-    n = len(X)
-    if cv is None:
-        return dealt_folds(X, Y)
-    if isinstance(cv, str):
-        one_of("cv", cv, ["loo"])
-        return list(np.arange(n)[:, None])
-    if not is_list(cv) and not hasattr(cv, "split"):
-        if whole_number("cv", cv, 2) > n:
-            raise InputError(f"cv asks for {cv} folds, but there are only {n} rows")
-        return np.array_split(np.arange(n), cv)
-    with as_input_error():
-        pairs = [(len(train), np.asarray(test)) for train, test in check_cv(cv).split(X, Y)]
-    left_out = sorted(row for _, test in pairs for row in test.tolist())
-    if left_out != list(range(n)) or any(not 0 < size == n - len(test) for size, test in pairs):
-        raise InputError("cv must leave out every row exactly once, and train on all the others")
-    return [test for _, test in pairs]

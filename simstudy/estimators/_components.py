@@ -1,16 +1,17 @@
 """PCR, PLS, and cyclic subspace regression, which spans the two."""
 
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from simstudy.core.arrays import Floats
 from simstudy.core.classics import leave_one_out, pcr, pls
 from simstudy.core.classics.choice import lowest_press
-from simstudy.core.classics.diagnostics import Diagnostics, diagnose
+from simstudy.core.classics.diagnostics import Diagnostics, diagnose, unit_weights
 from simstudy.core.classics.path import Path
 from simstudy.core.classics.spectrum import (
     Spectrum,
@@ -19,10 +20,16 @@ from simstudy.core.classics.spectrum import (
     standardizer,
     sum_of_squares,
 )
-from simstudy.core.classics.validation import Progress, held_out_press, validate_path
+from simstudy.core.classics.validation import (
+    Progress,
+    fixed_basis_press,
+    held_out_press,
+    validate_path,
+)
 from simstudy.errors import InputError
-from simstudy.estimators._base import Regressor
-from simstudy.estimators._checks import make_folds, number, one_of, optional_count, within_rank
+from simstudy.estimators._base import KimsForm, Regressor
+from simstudy.estimators._checks import number, one_of, optional_count, within_rank
+from simstudy.estimators._inputs import checked_rows
 
 _RULES = ("auto", "mcv", "cv", "variance", "cp", "park", "association")
 _PLS_COMPONENTS = 50
@@ -39,6 +46,8 @@ class ComponentRegressor(Regressor):
     max_components: int | None = None
     cv: Any = None
 
+    _ranked: ClassVar[str] = "X"  # what the components are of, for a message
+
     def _counts(self, default_most: int) -> tuple[int | None, int]:
         """The components asked for, if any, and the most to fit."""
         asked = optional_count("n_components", self.n_components, 0)
@@ -46,6 +55,12 @@ class ComponentRegressor(Regressor):
         if asked is None:
             return None, most or default_most
         return asked, max(asked, most or 0)
+
+    def _mcv(self, path: Path, X: Floats, Y: Floats) -> Floats:
+        """PRESS with the components held fixed."""
+        if (folds := self._group_folds(X, Y)) is None:
+            return path.mcv()
+        return fixed_basis_press(path.basis, path.centred_Y, path.intercept, folds)[path.ends]
 
     def _choose(self, path: Path, rank: int, press: Floats | None, Y: Floats) -> int:
         """The count asked for, or else the one of lowest PRESS from 1 on; 0 if none is finite."""
@@ -55,7 +70,9 @@ class ComponentRegressor(Regressor):
             count = int(path.ends[row])
         else:
             row = min(self.n_components or 0, len(path.ends) - 1)
-            count = within_rank("n_components", self.n_components or 0, path.ends, rank)
+            count = within_rank(
+                "n_components", self.n_components or 0, path.ends, rank, self._ranked
+            )
         if press is not None:
             self.rmsep_ = np.sqrt(press / len(Y))
             self.press_ = self._by_response(press[row])
@@ -63,7 +80,9 @@ class ComponentRegressor(Regressor):
 
 
 @dataclass(eq=False, repr=False)
-class _LinearComponents(ComponentRegressor):
+class _LinearComponents(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ComponentRegressor, KimsForm
+):
     _fit_path: ClassVar[Any]
     _solve_folds: ClassVar[Any]
 
@@ -74,7 +93,10 @@ class _LinearComponents(ComponentRegressor):
         most, intercept = len(path.ends) - 1, self.fit_intercept
         fast = spectrum is not None and leave_one_out.is_accurate(spectrum, most, intercept)
         default = "loo" if fast or len(X) <= _MOST_REFITS else None
-        folds = make_folds(default if self.cv is None else self.cv, X, Y)
+        if self.cv is None:
+            folds = self._group_folds(X, Y) or self._folds(default, X, Y)
+        else:
+            folds = self._folds(self.cv, X, Y)
         if spectrum and fast and len(folds) == len(X):
             validation = leave_one_out.leave_one_out(
                 self._solve_folds, spectrum, path.centred_Y, most, intercept, progress
@@ -98,6 +120,19 @@ class _LinearComponents(ComponentRegressor):
         """Y as the spectrum centres X, and the weights (p, k) of up to `count` components."""
         raise NotImplementedError
 
+    def _weights(self) -> Floats:
+        """Those of the model's own components."""
+        return self._components(self.n_components_)[1]
+
+    @property
+    def _n_features_out(self) -> int:
+        return self.n_components_
+
+    def transform(self, X: Any) -> Floats:
+        """The scores (rows, n_components_). For the training rows, those of `diagnostics`."""
+        rows = checked_rows(self, X)
+        return self._spectrum.standardize(rows) @ unit_weights(self._weights())
+
     def diagnostics(self, n_components: int | None = None) -> Diagnostics:
         """Scores, loadings, correlations and explained variance of the model's components.
 
@@ -119,7 +154,7 @@ class PCR(_LinearComponents):
     n_components : a number, or None to choose by `selection`
     max_components : the most that may be chosen; by default the rank
     selection : "mcv" (PRESS on fixed loadings), "cv" (loadings redone in every fold), "variance",
-        "cp", "park" or "association". "auto" is "mcv", or "cv" if `cv` is given.
+        "cp", "park" or "association". "auto" is "mcv", or "cv" given `cv` or groups.
     cv : the folds of selection "cv"; leave-one-out by default
     variance : the share of X's variance that selection "variance" keeps
 
@@ -140,7 +175,7 @@ class PCR(_LinearComponents):
     def _rule(self) -> str:
         rule = one_of("selection", self.selection, _RULES)
         if rule == "auto":
-            return "mcv" if self.cv is None else "cv"
+            return "mcv" if self.cv is None and self._row_groups is None else "cv"
         if rule != "cv" and self.cv is not None:
             raise InputError(f"cv sets the folds of selection='cv', but selection is {rule!r}")
         return rule
@@ -160,7 +195,7 @@ class PCR(_LinearComponents):
             press = self._cross_validate(shared, path, X, Y, progress)
             count = self._choose(path, spectrum.rank, press, Y)
         else:
-            count = self._choose(path, spectrum.rank, path.mcv(), Y)
+            count = self._choose(path, spectrum.rank, self._mcv(path, X, Y), Y)
         self._order = order
         self.shrinkage_ = np.isin(np.arange(spectrum.rank), order[:count]).astype(float)
         self._set_model(spectrum, path, count, np.diag(self.shrinkage_))
@@ -202,8 +237,13 @@ class _Krylov(_LinearComponents):
     def _set_krylov(self, spectrum: Spectrum, path: Path, H: Floats, vectors: int) -> None:
         self._vectors = vectors
         self._set_model(spectrum, path, H.shape[1], H @ H.T)
-        least_squares = self._by_response(path.centred_Y.T @ spectrum.U)
-        self.shrinkage_ = ratio(self.gamma_, least_squares)
+
+    @cached_property
+    def shrinkage_(self) -> Floats:
+        return ratio(self.gamma_, self._by_response(self._path.centred_Y.T @ self._spectrum.U))
+
+    def _weights(self) -> Floats:
+        return self._path.directions[:, : self.n_components_]
 
     def _components(self, count: int) -> tuple[Floats, Floats]:
         Y = self._path.centred_Y
@@ -265,7 +305,7 @@ class CSR(_Krylov):
             predict = partial(
                 pls.predict_csr, pairs=pairs, intercept=self.fit_intercept, scale=self.scale
             )
-            press = held_out_press(predict, X, Y, make_folds(self.cv, X, Y), progress)
+            press = held_out_press(predict, X, Y, self._folds(self.cv, X, Y), progress)
             best = max(lowest_press(press, Y, self.fit_intercept), 0)
             self.press_ = self._by_response(press[best])
         count, self.n_vectors_ = pairs[best]

@@ -1,8 +1,8 @@
 """Components of groups of columns, and regression on them (Fujiwara et al., 2012)."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cache
 from importlib import import_module
-from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from simstudy.core.arrays import Floats
 from simstudy.core.classics.spectrum import standardizer
 from simstudy.core.classics.validation import Progress
 from simstudy.errors import InputError
-from simstudy.estimators._base import Regressor, checked_rows
+from simstudy.estimators._base import Regressor
 from simstudy.estimators._checks import (
     column_positions,
     flag,
@@ -22,10 +22,12 @@ from simstudy.estimators._checks import (
     warn,
     whole_number,
 )
+from simstudy.estimators._inputs import checked_rows
 
 _LONG_SEARCH = 120  # seconds
 
 
+@cache
 def _core() -> Any:
     """Imported on first use, since it brings numba."""
     return import_module("simstudy.core.gpca")
@@ -52,6 +54,7 @@ class _Search(Regressor):
     max_columns: int | None = None
 
     _many_responses = False
+    _heeds_groups = False
     _method: ClassVar[str]
 
     def _options(self) -> dict[str, Any]:
@@ -71,9 +74,11 @@ class _Search(Regressor):
         # Whoever follows the progress can see for themselves.
         if progress is None and (seconds := self.forecast_seconds(*X.shape)) > _LONG_SEARCH:
             warn(f"this search may take {seconds / 60:,.0f} minutes; max_columns bounds it")
-        factor = standardizer(X, centre=False, scale=self.scale).factor
+        if self._row_groups is not None:
+            warn("the search leaves out single rows, not groups; only nested validation heeds them")
+        factor = standardizer(X, centre=False, scale=True).factor if self.scale else 1.0
         found = getattr(_core(), self._method)(
-            X * factor,
+            X * factor if self.scale else X,
             Y[:, 0],
             intercept=bool(self.fit_intercept),
             max_columns=bound,
@@ -83,8 +88,10 @@ class _Search(Regressor):
         self.groups_ = [list(group) for group in found.groups]
         self.n_components_ = list(found.ranks)
         self.press_ = found.press
-        self.support_ = np.isin(np.arange(len(factor)), [*chain(*found.groups)])
-        self._set_coefficients((found.coef * factor)[:, None], np.array([found.intercept]))
+        self.support_ = np.zeros(X.shape[1], bool)
+        for group in self.groups_:
+            self.support_[group] = True
+        self.coef_, self.intercept_ = found.coef * factor + 0.0, np.float64(found.intercept)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -16,7 +16,6 @@ from simstudy.core.classics.spectrum import standardizer
 from simstudy.core.classics.validation import Progress, held_out_press, padded
 from simstudy.errors import InputError
 from simstudy.estimators._checks import (
-    make_folds,
     number,
     one_of,
     optional_count,
@@ -51,13 +50,17 @@ class SupervisedPCR(ComponentRegressor):
         order = supervised.screen(X, Y)
         size = optional_count("n_columns", self.n_columns)
         if size and size > len(order):
-            warn(f"n_columns={size}, but only {len(order)} columns vary; using those")
+            warn(
+                f"n_columns={size}, but only {len(order)} of {X.shape[1]} columns vary; using those"
+            )
         sizes = [min(size, len(order))] if size else supervised.screening_sizes(len(order))
         size, count = self._tune(X, Y, sizes, progress) if len(order) else (0, 0)
         self.support_ = np.isin(np.arange(X.shape[1]), order[:size])
         path = fit_pcr(X * self.support_, Y, count, self.fit_intercept, self.scale)
         if self.n_components:
-            within_rank("n_components", count, path.ends, len(path.ends) - 1)
+            kept = f"the part of X that is kept, {size} of {X.shape[1]} columns,"
+            rank = len(path.ends) - 1
+            within_rank("n_components", count, path.ends, rank, "X" if size == X.shape[1] else kept)
         self.n_columns_, self.n_components_ = size, int(path.ends[-1])
         self._set_coefficients(*path.coefficients(self.n_components_))
 
@@ -74,7 +77,7 @@ class SupervisedPCR(ComponentRegressor):
             intercept=self.fit_intercept,
             scale=self.scale,
         )
-        press = held_out_press(predict, X, Y, make_folds(self.cv, X, Y), progress)
+        press = held_out_press(predict, X, Y, self._folds(self.cv, X, Y), progress)
         pairs = [(size, count) for size in sizes for count in range(1, most + 1)]
         if asked:
             press[[count != asked for _, count in pairs]] = np.inf
@@ -109,6 +112,8 @@ class KernelPCR(ComponentRegressor):
     degree: int = 3
     coef0: float = 1.0
 
+    _ranked = "the centred kernel matrix"
+
     def _kernel(self, A: Floats, B: Floats) -> Floats:
         """Between the rows of A and the training rows B, both in the data's units."""
         standardize = standardizer(B, self.fit_intercept, self.scale)
@@ -138,12 +143,12 @@ class KernelPCR(ComponentRegressor):
             return padded(fold.predict(self._kernel(new, X)), models)
 
         if self.cv is None:
-            press = path.mcv()
+            press = self._mcv(path, X, Y)
         else:
-            press = held_out_press(predict, X, Y, make_folds(self.cv, X, Y), progress)
+            press = held_out_press(predict, X, Y, self._folds(self.cv, X, Y), progress)
         self.n_components_ = self._choose(path, models - 1, press, Y)
         dual, intercept = path.coefficients(self.n_components_)
-        self._training_rows = X
+        self._training_rows = X.copy()
         self.dual_coef_, self.intercept_ = self._by_response(dual.T), self._by_response(intercept)
 
     def _predict(self, X: Floats) -> Floats:

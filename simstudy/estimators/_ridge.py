@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 import numpy as np
 
 from simstudy.core.arrays import Floats
 from simstudy.core.classics import ridge
 from simstudy.core.classics.choice import lowest_press
-from simstudy.core.classics.spectrum import Spectrum, decompose, standardizer
-from simstudy.core.classics.validation import Progress
+from simstudy.core.classics.spectrum import (
+    Spectrum,
+    decompose,
+    is_graded,
+    standardizer,
+    sum_of_squares,
+)
+from simstudy.core.classics.validation import Progress, held_out_press
 from simstudy.errors import InputError
 from simstudy.estimators._base import Regressor
 from simstudy.estimators._checks import number
@@ -44,7 +51,16 @@ class Ridge(Regressor):
         spectrum = decompose(X, self.fit_intercept, self.scale)
         centre = standardizer(Y, self.fit_intercept)
         self.alphas_ = self._penalties(spectrum)
-        press = ridge.ridge_press(spectrum, centre(Y), self.alphas_, self.fit_intercept)
+        if folds := self._group_folds(X, Y):
+            predict = partial(
+                ridge.predict_ridge,
+                penalties=self.alphas_,
+                intercept=self.fit_intercept,
+                scale=self.scale,
+            )
+            press = held_out_press(predict, X, Y, folds, progress)
+        else:
+            press = ridge.ridge_press(spectrum, centre(Y), self.alphas_, self.fit_intercept)
         best = lowest_press(press, Y, self.fit_intercept)
         self.alpha_ = float(self.alphas_[best])
         self.press_ = self._by_response(press[best])
@@ -76,6 +92,24 @@ class MGR(Regressor):
     scale: bool = True
 
     def _fit(self, X: Floats, Y: Floats, progress: Progress) -> None:
+        try:
+            self._set_coefficients(*self._solve(X, Y))
+        except InputError:
+            self._check_size(X, Y)
+            raise
+
+    def _solve(self, X: Floats, Y: Floats) -> tuple[Floats, Floats]:
+        if self.scale or not is_graded(sum_of_squares(standardizer(X, self.fit_intercept)(X))):
+            return self._shrink(X, Y)
+        # Only the singular vectors count, so they can be given any distinct lengths.
+        spectrum = decompose(X, self.fit_intercept)
+        lengths = np.linspace(2, 1, spectrum.rank)
+        on_vectors, intercept = self._shrink(spectrum.U * lengths, Y)
+        to_coef = spectrum.standardize.factor[:, None] * spectrum.V * (lengths / spectrum.d)
+        coef = to_coef @ on_vectors
+        return coef, intercept - spectrum.standardize.mean @ coef
+
+    def _shrink(self, X: Floats, Y: Floats) -> tuple[Floats, Floats]:
         from simstudy.core import mgr  # imports numba
 
         # Equal eigenvalues leave the directions open; sorted rows keep their order from deciding.
@@ -89,4 +123,19 @@ class MGR(Regressor):
             scale=self.scale,
         )
         self.repetitions_, self.shrinkage_ = fit.repetitions, fit.weights
-        self._set_coefficients(fit.coef, fit.intercept)
+        return fit.coef, fit.intercept
+
+    def _check_size(self, X: Floats, Y: Floats) -> None:
+        """The method counts ranks, but the user knows the numbers of columns."""
+        (n, p), q = X.shape, Y.shape[1]
+        ranks = [decompose(block, self.fit_intercept, scale=True).rank for block in (X, Y)]
+        spare = self.fit_intercept + 2 * isinstance(self.repetitions, str)
+        if n >= sum(ranks) + spare:
+            return
+        saturated = ranks[0] >= n - self.fit_intercept  # more rows would raise the rank
+        needed = (p + q if saturated else sum(ranks)) + spare
+        fixed = "; a fixed number of repetitions needs two fewer" * (n >= needed - 2 and spare > 1)
+        raise InputError(
+            f"generalized ridge needs {needed} rows for {p} predictor{'s' * (p > 1)} and {q} "
+            f"response{'s' * (q > 1)}, but there are {n} samples{fixed}"
+        ) from None

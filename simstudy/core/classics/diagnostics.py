@@ -30,10 +30,15 @@ class Diagnostics:
     redundancy: Floats  # (k,): the same of the responses
 
 
+def unit_weights(directions: Floats) -> Floats:
+    """Each column with length 1, and its largest entry positive."""
+    weights = directions / np.sqrt(sum_of_squares(directions))
+    return weights * signs(weights)
+
+
 def diagnose(Z: Floats, Y: Floats, weights: Floats) -> Diagnostics:
     """For the orthogonal scores Z @ weights. Z (n, p) and Y are centred, if the components are."""
-    weights = weights / np.sqrt(sum_of_squares(weights))
-    scores = Z @ (weights * signs(weights))
+    scores = Z @ unit_weights(weights)
     sizes = sum_of_squares(scores)
     loadings, y_loadings = Z.T @ scores / sizes, Y.T @ scores / sizes
     x_correlations, y_correlations = (

@@ -1,14 +1,17 @@
 """Multivariate least squares: standard errors, tests, intervals and MANOVA."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from simstudy.core.arrays import Floats, Ints
+from simstudy.core.arrays import Bools, Floats, Ints
 from simstudy.core.classics.path import press
 from simstudy.core.classics.spectrum import Spectrum, decompose, ratio, sum_of_squares
 from simstudy.errors import InputError
+
+_OUTSIDE = 1e-10  # a share of a squared length that is more than rounding
 
 
 @dataclass(frozen=True)
@@ -75,17 +78,49 @@ class LeastSquares:
         f = ratio(sum_of_squares(self.effects), self.spectrum.rank * self.variance)
         return f, special.fdtrc(self.spectrum.rank, self.freedom, f)
 
+    @cached_property
+    def _row_space(self) -> tuple[Floats, Floats] | None:
+        """Factors that give every column length 1, and a basis of the rows in those units.
+
+        None if the rows span everything.
+        """
+        spectrum, varies = self.spectrum, self.spectrum.standardize.factor != 0
+        if spectrum.rank == len(varies):
+            return None
+        coordinates = spectrum.V * spectrum.d * varies[:, None]
+        factors = ratio(np.ones(1), np.sqrt(sum_of_squares(coordinates, axis=1)), 0)
+        return factors, np.linalg.qr(coordinates * factors[:, None])[0]
+
+    def determined(self) -> Bools:
+        """(p,): whether every least-squares solution has the same coefficient."""
+        if self._row_space is None:
+            return np.ones(self.spectrum.rank, bool)
+        return sum_of_squares(self._row_space[1], axis=1) > 1 - _OUTSIDE
+
+    def _determined_at(self, Z: Floats) -> Bools:
+        """Whether every solution predicts the same for these rows. A constant counts as dropped."""
+        if self._row_space is None:
+            return np.ones(len(Z), bool)
+        factors, basis = self._row_space
+        rows = Z * factors * ~self.determined()
+        outside = sum_of_squares(rows - rows @ basis @ basis.T, axis=1)
+        return outside <= _OUTSIDE * (sum_of_squares(rows, axis=1) + 1 / len(self.centred_Y))
+
     def coef_errors(self) -> Floats:
         """(p, q); NaN for a coefficient that the data do not determine."""
         V, factor = self.spectrum.V, self.spectrum.standardize.factor
         spread = factor * np.sqrt(sum_of_squares(V / self.spectrum.d, axis=1))
-        spread[sum_of_squares(V, axis=1) < 1 - 1e-10] = np.nan
-        return np.outer(spread, np.sqrt(self.variance))
+        return np.outer(np.where(self.determined(), spread, np.nan), np.sqrt(self.variance))
 
     def prediction_errors(self, X: Floats, new_observation: bool = False) -> Floats:
-        """(rows, q): standard errors of the mean response at X, or of a new observation there."""
-        scores = self.spectrum.standardize(X) @ self.spectrum.V / self.spectrum.d
+        """(rows, q): standard errors of the mean response at X, or of a new observation there.
+
+        NaN where the data do not determine it.
+        """
+        Z = self.spectrum.standardize(X)
+        scores = Z @ self.spectrum.V / self.spectrum.d
         leverage = sum_of_squares(scores, axis=1) + self.intercept / len(self.centred_Y)
+        leverage[~self._determined_at(Z)] = np.nan
         return np.sqrt(np.outer(leverage + new_observation, self.variance))
 
     def quantile(self, level: float) -> float:

@@ -38,9 +38,11 @@ def krylov_basis(d: Floats, gamma: Floats, u: Floats, count: int, total: float) 
     H = np.zeros((len(u), count, len(d)))
     images = np.zeros_like(H)  # (I − uu')h for each row h
     rest = gamma.copy()
+    # A pass leaves rounding of the largest d², which the next pass must bring below the least.
+    passes = 2 + int(np.log10(d[0] / d[-1]) / 6) if count and len(d) else 0
     for k in range(count):
         h = d * _dominant(d[:, None] * rest)
-        for _ in range(2):  # once is not enough when d spans many orders of magnitude
+        for _ in range(passes):
             h -= (h[:, None] @ images[:, :k].mT @ H[:, :k])[:, 0]
         image = h - u * np.vecdot(u, h)[:, None]
         alive = np.einsum("frq,frq->f", rest, rest) > _EXHAUSTED * total

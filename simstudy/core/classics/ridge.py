@@ -4,7 +4,9 @@ import numpy as np
 
 from simstudy.core.arrays import Floats
 from simstudy.core.classics.path import FULL_LEVERAGE
-from simstudy.core.classics.spectrum import Spectrum, sum_of_squares
+from simstudy.core.classics.spectrum import Spectrum, decompose, standardizer, sum_of_squares
+
+_BATCH_ENTRIES = 1 << 18
 
 
 def penalty_grid(spectrum: Spectrum) -> Floats:
@@ -26,6 +28,17 @@ def ridge_coef(spectrum: Spectrum, centred_Y: Floats, penalty: float) -> Floats:
     return spectrum.standardize.factor[:, None] * (to_coef @ (spectrum.U.T @ centred_Y))
 
 
+def predict_ridge(
+    X: Floats, Y: Floats, new: Floats, penalties: Floats, intercept: bool, scale: bool
+) -> Floats:
+    """(penalties, rows, q)."""
+    spectrum, centre = decompose(X, intercept, scale), standardizer(Y, intercept)
+    weights = spectrum.d / (spectrum.d**2 + penalties[:, None])
+    scores = spectrum.standardize(new) @ spectrum.V
+    predictions: Floats = scores @ (weights[..., None] * (spectrum.U.T @ centre(Y))) + centre.mean
+    return predictions
+
+
 def ridge_press(
     spectrum: Spectrum, centred_Y: Floats, penalties: Floats, intercept: bool
 ) -> Floats:
@@ -40,9 +53,12 @@ def ridge_press(
     free = slack > FULL_LEVERAGE
     residuals = (centred_Y - U @ gamma) * free[:, None]
     press = np.full((len(penalties), gamma.shape[1]), np.inf)
-    for index, penalty in enumerate(penalties):
-        lost = penalty / (spectrum.d**2 + penalty)
-        room = slack * free + squares @ lost
-        if room.all():
-            press[index] = sum_of_squares((residuals + U @ (lost[:, None] * gamma)) / room[:, None])
+    step = max(1, _BATCH_ENTRIES // residuals.size)
+    for start in range(0, len(penalties), step):
+        batch = penalties[start : start + step, None]
+        lost = batch / (spectrum.d**2 + batch)
+        room = slack * free + lost @ squares.T
+        usable = room.all(axis=1)
+        errors = (residuals + U @ (lost[usable, :, None] * gamma)) / room[usable, :, None]
+        press[start : start + step][usable] = sum_of_squares(errors, axis=1)
     return press

@@ -6,10 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from simstudy.core.arrays import Bools, Floats, Ints
+from simstudy.core.classics.graded import graded_svd
 
 TIE = 1e-9
 _ROUNDING = 1e-14
 _DEPENDENT = 1e-10
+_GRADED = 1e6  # columns whose sizes differ by more would lose over six digits to the usual SVD
+_EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,12 @@ class Standardizer:
 
 def standardizer(X: Floats, centre: bool, scale: bool = False) -> Standardizer:
     """Scaling divides by the standard deviation (n − 1), whether or not X is centred."""
-    mean = X.mean(axis=0)
+    if not centre and not scale:
+        return Standardizer(np.zeros(X.shape[1:]), np.zeros(X.shape[1:]), np.ones(X.shape[1:]))
+    mean = X.sum(axis=0) / len(X)
     deviations = X - mean
-    remainder = deviations.mean(axis=0)
-    varies = np.ptp(X, axis=0) > _ROUNDING * np.abs(mean)
+    remainder = deviations.sum(axis=0) / len(X)
+    varies = X.max(axis=0) - X.min(axis=0) > _ROUNDING * np.abs(mean)
     factor = np.where(varies, 1.0, float(not centre))
     if scale and len(X) > 1:
         factor[varies] = 1 / deviations[:, varies].std(axis=0, ddof=1)
@@ -66,8 +71,11 @@ def tie_ends(eigenvalues: Floats) -> Ints:
     The eigenvalues fall along the last axis.
     """
     rank = eigenvalues.shape[-1]
+    equal = eigenvalues[..., 1:] >= (1 - TIE) * eigenvalues[..., :-1]
+    if eigenvalues.ndim == 1 and not equal.any():
+        return np.arange(rank + 1)
     tied: Bools = np.zeros((*eigenvalues.shape[:-1], rank + 1), bool)
-    tied[..., 1:rank] = eigenvalues[..., 1:] >= (1 - TIE) * eigenvalues[..., :-1]
+    tied[..., 1:rank] = equal
     counts = np.where(tied, rank, np.arange(rank + 1))
     return np.minimum.accumulate(counts[..., ::-1], axis=-1)[..., ::-1]
 
@@ -97,24 +105,34 @@ class Spectrum:
         return len(self.d)
 
 
-def decompose(X: Floats, centre: bool, scale: bool = False) -> Spectrum:
-    """The same V, signs included, for any order of the rows."""
-    standardize = standardizer(X, centre, scale)
-    Z = standardize(X)
+def is_graded(squares: Floats) -> bool:
+    """Whether columns with these sums of squares are too unlike in size for the usual SVD."""
+    largest = squares.max()
+    return bool(largest > _GRADED**2 * squares.min(where=squares > 0, initial=largest))
+
+
+def _usual_svd(Z: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
     if len(Z) < Z.shape[1]:  # LAPACK is quicker on a tall matrix
         V, d, Ut = np.linalg.svd(Z.T, full_matrices=False)
         U = Ut.T
     else:
         U, d, Vt = np.linalg.svd(Z, full_matrices=False)
         V = Vt.T
+    kept = d > np.sqrt(noise @ V**2) + max(*Z.shape, 100) * _EPSILON * d[0]
+    return (U, d, V) if kept.all() else (U[:, kept], d[kept], V[:, kept])
+
+
+def decompose(X: Floats, centre: bool, scale: bool = False) -> Spectrum:
+    """The same V, signs included, for any order of the rows."""
+    standardize = standardizer(X, centre, scale)
+    Z = standardize(X)
+    squares = sum_of_squares(Z)
     # Each direction is judged against the columns it is made of, so units do not decide the rank.
-    noise = _DEPENDENT**2 * sum_of_squares(Z)
+    noise = _DEPENDENT**2 * squares
     noise += len(Z) * (_ROUNDING * standardize.mean * standardize.factor) ** 2
-    floor = max(*Z.shape, 100) * np.finfo(float).eps * d[0]
-    kept = d > np.sqrt(noise @ V**2) + floor
-    U, d, V = U[:, kept], d[kept], V[:, kept]
+    U, d, V = graded_svd(Z, noise) if is_graded(squares) else _usual_svd(Z, noise)
     ends = tie_ends(d**2)
-    for start, stop in pairwise(np.unique(ends).tolist()):
+    for start, stop in pairwise(sorted(set(ends.tolist()))):
         if stop - start > 1:
             rotation = _towards_axes(V[:, start:stop])
             U[:, start:stop] = U[:, start:stop] @ rotation

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simstudy.core.arrays import Bools, Floats, Ints
-from simstudy.core.classics.path import Path
+from simstudy.core.classics.path import FULL_LEVERAGE, Path, running_sum
 from simstudy.core.classics.spectrum import sum_of_squares
 
 Folds = Sequence[Ints]  # the rows that each fold leaves out; every row is in exactly one
@@ -38,6 +38,14 @@ def dealt_folds(X: Floats, Y: Floats, count: int = 10) -> Folds:
     return [np.sort(order[start::count]) for start in range(min(count, len(X)))]
 
 
+def folds_of_groups(folds: Folds, groups: Ints) -> Folds:
+    """From folds of the groups 0, 1, 2, ... to folds of their rows."""
+    fold_of = np.empty(groups.max() + 1, int)
+    fold_of[np.concatenate(folds)] = np.repeat(np.arange(len(folds)), list(map(len, folds)))
+    rows = np.argsort(fold_of[groups], kind="stable")
+    return np.split(rows, np.cumsum(np.bincount(fold_of[groups]))[:-1])
+
+
 def splits(folds: Folds, n: int, progress: Progress = None) -> Iterator[tuple[Bools, Ints]]:
     """The training mask and the test rows of each fold."""
     for done, test in enumerate(folds, 1):
@@ -67,6 +75,21 @@ def held_out_press(
         for train, test in splits(folds, len(X), progress)
     )
     return sum(parts, start=np.zeros(1))
+
+
+def fixed_basis_press(basis: Floats, Y: Floats, intercept: bool, folds: Folds) -> Floats:
+    """PRESS (k + 1, q) of least squares on the first 0 to k columns of an orthonormal basis."""
+    if intercept:
+        basis = np.hstack([np.full((len(basis), 1), len(basis) ** -0.5), basis])
+
+    def predict(scores: Floats, Y: Floats, new: Floats) -> Floats:
+        Q, R = np.linalg.qr(scores)
+        count = int(np.cumprod(R.diagonal() ** 2 > FULL_LEVERAGE).sum())
+        weights = np.linalg.solve(R[:count, :count].T, new[:, :count].T)
+        terms = weights[:, :, None] * (Q[:, :count].T @ Y)[:, None]
+        return padded(running_sum(terms), basis.shape[1] + 1)
+
+    return held_out_press(predict, basis, Y, folds)[int(intercept) :]
 
 
 def validate_path(

@@ -11,6 +11,7 @@ _SECONDS_PER_OPERATION = 5e-10
 _USUAL_STEPS = 4  # of GPCR's first group and of MGPCR's shared block
 
 
+@lru_cache(maxsize=256)
 def search_cost(method: str, n: int, p: int, max_columns: int | None = None) -> float:
     """Seconds on one core, to within a factor of a few, since the data decide where searches stop.
 
