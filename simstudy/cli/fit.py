@@ -1,46 +1,54 @@
-"""`simstudy fit`: the estimators on a user's own file."""
+"""`simstudy fit`: the estimators on a user's own file.
 
+Hydra's grammar is not used, because it rejects the spaces, brackets and letters of column names.
+"""
+
+import os
 import sys
+from typing import Any
 
+from simstudy.api.fit import analyse
+from simstudy.errors import InputError
 from simstudy.progress import Progress
-from simstudy.realdata.data import read_new, read_training
-from simstudy.realdata.documents import documents, may_write
-from simstudy.realdata.fitted import Analysis
-from simstudy.realdata.folder import Folder
-from simstudy.realdata.models import analyse
-from simstudy.realdata.request import Request, parse
-from simstudy.realdata.tables import as_text
+from simstudy.realdata.request import LISTS, make_request, spelt
 from simstudy.tables import text
 
 
 def main(arguments: list[str]) -> int:
-    request = parse(arguments)
-    data = read_training(request)
-    new = read_new(request.new, data, request.drop_missing) if request.new else None
-    inputs = [each.source for each in (data, new) if each]
-    folder = Folder(request.out, may_write, inputs) if request.out else None
+    request = make_request(*_parse(arguments))
     with Progress() as progress:
-        analysis = analyse(request, data, new, progress)
-    # Without a folder, this is the only place where the predictions can be had.
-    rows = request.top if folder else None
-    colour = text.wants_colour(sys.stdout)
+        analysis = analyse(request, progress)
     try:
-        text.write(as_text(analysis, request.top, rows, colour=colour), sys.stdout)
+        text.write(analysis._text(text.wants_colour(sys.stdout)), sys.stdout)
         sys.stdout.flush()
     finally:  # a closed pipe must not cost the files, nor a full disk the printed result
-        if folder:
-            _save(analysis, request, folder)
+        if request.out:
+            analysis.save(request.out)
     return 0
 
 
-def _save(analysis: Analysis, request: Request, folder: Folder) -> None:
-    from simstudy.realdata.figures import figure_files
-
-    files = documents(analysis, request.top)
-    with Progress() as progress:
-        progress.start("Drawing", len(analysis.fits))
-        for fit in analysis.fits:
-            files |= figure_files(analysis, fit)
-            progress.advance(1)
-        folder.write(files)
-        progress.say(f"Wrote {len(files)} files to {request.out}")
+def _parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
+    """The file, and each key's value. A key that may be repeated has a list."""
+    files: list[str] = []
+    keys: dict[str, Any] = {}
+    for argument in arguments:
+        key, equals, value = argument.partition("=")
+        key = spelt(key)
+        if not equals or (not files and os.path.isfile(argument)):  # noqa: PTH113 (never raises)
+            files.append(argument)
+        elif not value:
+            raise InputError(f"{key}= needs a value, with no space after the =")
+        elif key.rpartition(".")[2] in LISTS:
+            keys.setdefault(key, []).append(value)
+        elif key in keys:
+            raise InputError(f"{key}= is given twice")
+        else:
+            keys[key] = value
+    if not files:
+        raise InputError("name a data file: simstudy fit FILE response=NAME method=ID")
+    if len(files) > 1:
+        raise InputError(
+            f"expected key=value, not {files[1]!r}; put quotes round a name that has spaces, "
+            "and give a second file as predict=FILE"
+        )
+    return files[0], keys

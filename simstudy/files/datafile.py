@@ -1,55 +1,91 @@
-"""Tables from CSV, text and .xlsx files as people save them, for commands with no reading keys.
+"""Tables from CSV, text and .xlsx files as people save them, as data frames.
 
 Whatever had to be assumed is listed, as sentences, in the frame's `attrs["notes"]`.
 """
 
 import os
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.files import numerals
-from simstudy.files.columns import find_label, to_numbers
+from simstudy.files.columns import find_label, labels, left_out, to_numbers
+from simstudy.files.kinds import Cells, is_dates, is_text
+from simstudy.files.names import matches
+from simstudy.files.notes import Note
 from simstudy.files.sheet import read_sheet
-
-# The readers name the keys of `simstudy fit` only in brackets at the end of a message or note.
-_KEYS = re.compile(r" \([^()]*\w=[^()]*\)(?=\.?$)")
 
 
 def read_data(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """Every column as floats, indexed by the label column, or else by the rows' numbers."""
-    with _without_keys():
-        sheet = read_sheet(path)
-        label = find_label(sheet, list(sheet.columns))
-        names = [name for name in sheet.columns if name != label]
-        if not names:
-            raise InputError(f"{path} has no column of numbers")
-        frame = to_numbers(sheet, names, label=label)
-    frame.attrs["notes"] = [_KEYS.sub("", note) for note in frame.attrs["notes"]]
-    return frame
+    """Every column as floats, indexed by the label column, or else by the rows' numbers.
+
+    Dates are left out. One column of text may stand beside the numbers, and a second is refused.
+    """
+    sheet = read_sheet(path)
+    label = find_label(sheet, list(sheet.columns))
+    texts = [name for name, cells in sheet.columns.items() if name != label and is_text(cells)]
+    aside = [name for name in texts if is_dates(sheet.columns[name])]
+    if label is None or is_dates(sheet.columns[label]):
+        aside += [name for name in texts if name not in aside][:1]
+    names = [name for name in sheet.columns if name != label and name not in aside]
+    if not names:
+        raise InputError(f"{path} has no column of numbers")
+    frame, notes = to_numbers(sheet, names, label=label)
+    frame.index = labels(sheet, label, frame.index)
+    return _noted(frame, notes + left_out(sheet, aside))
+
+
+def read_frame(
+    path: str | os.PathLike[str],
+    numbers: Iterable[str] = (),
+    *,
+    decimal: str | None = None,
+    **layout: Any,
+) -> pd.DataFrame:
+    """Numbers and text with their gaps, indexed by the rows' numbers.
+
+    The columns that `numbers` names must hold numbers, and come as floats. Any other is numbers
+    only if every cell is one. `layout` has the options of `read_sheet`.
+    """
+    sheet = read_sheet(path, **layout)
+    required = {name for typed in numbers for name in matches(list(sheet.columns), typed)}
+    names = [name for name, cells in sheet.columns.items() if name in required or _numeric(cells)]
+    values, notes = to_numbers(
+        sheet, names, decimal=decimal, may_be_missing=names, may_be_infinite=True
+    )
+    columns = {}
+    for name, cells in sheet.columns.items():
+        if name not in names:
+            columns[name] = pd.Series([str(cell) or None for cell in cells], dtype=object)
+        elif name in required or not (values[name] % 1 == 0).all():
+            columns[name] = values[name]
+        elif values[name].abs().max() < 2**53:
+            columns[name] = values[name].astype("int64")
+        else:  # a long identifier, whose last digits a float would lose
+            columns[name] = pd.Series(map(str, cells), dtype=object)
+    return _noted(pd.DataFrame(columns).set_axis(labels(sheet, None, values.index)), notes)
+
+
+def _numeric(cells: Cells) -> bool:
+    """A word such as "none" or "null" among numbers may well be a setting, so it makes text."""
+    words = {cell.lower() for cell in set(cells) if not numerals.is_number(cell)}
+    return all(map(numerals.is_missing, words)) and not words & {"none", "null"}
 
 
 def read_text_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Every cell as text, indexed by the rows' numbers. Numbers keep their printed digits."""
-    with _without_keys():
-        sheet = read_sheet(path)
+    sheet = read_sheet(path)
     cells = (cell for column in sheet.columns.values() for cell in column)
     mark = numerals.decimal_mark(cells, sheet.delimiter)
     columns = {
         name: [(mark and numerals.plain(cell, mark)) or str(cell) for cell in column]
         for name, column in sheet.columns.items()
     }
-    frame = pd.DataFrame(columns, index=pd.Index(sheet.rows, name="row"))
-    frame.attrs["notes"] = [_KEYS.sub("", note) for note in sheet.notes]
+    return _noted(pd.DataFrame(columns, index=pd.Index(sheet.rows, name="row")), sheet.notes)
+
+
+def _noted(frame: pd.DataFrame, notes: Sequence[Note]) -> pd.DataFrame:
+    frame.attrs["notes"] = [note.text for note in notes]
     return frame
-
-
-@contextmanager
-def _without_keys() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(_KEYS.sub("", str(error))) from error

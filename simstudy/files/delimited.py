@@ -1,4 +1,8 @@
-"""Splitting text into rows at commas, semicolons, tabs, bars or spaces."""
+"""Splitting text into rows at commas, semicolons, tabs, bars or spaces.
+
+The standard sniffers look for a regular pattern, which titles, comments and decimal commas break.
+Asking which delimiter leaves numbers is right more often on tables of numbers.
+"""
 
 import csv
 import io
@@ -8,8 +12,9 @@ from contextlib import suppress
 from itertools import islice
 
 from simstudy.errors import InputError
+from simstudy.files.header import header_position, without_comments
 from simstudy.files.numerals import is_number
-from simstudy.files.rows import SAMPLE, Row, check_size, header_position, tidy
+from simstudy.files.rows import SAMPLE, Row, check_size, tidy
 
 _NAMES = {"tab": "\t", "\\t": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _EXCEL_LINE = re.compile(r'"?sep=([^\n])"?[,;\t ]*(?=\n)', re.IGNORECASE)
@@ -35,6 +40,7 @@ def split_text(text: str, source: str, delimiter: str | None) -> tuple[list[Row]
 
 
 def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
+    written = text.split("\n")
     lines: Iterator[str] = io.StringIO(text)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
@@ -45,7 +51,7 @@ def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
             if reader.line_num > number and any(cell.count(delimiter) > 1 for cell in cells):
                 _check_quotes(text, number, reader.line_num)
             if any(cells := [tidy(cell) for cell in cells]):
-                yield Row(number, cells)
+                yield Row(number, cells, written[number - 1])
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -69,17 +75,25 @@ def _find_delimiter(text: str) -> str:
         rows = splitting[best]
         if best != "," or re.search(r"[^\W\d_]", "".join(rows[header_position(rows)].cells)):
             return best
-    spaced = _sample(text, " ")
+    samples[" "] = spaced = _sample(text, " ")
     if _splits(spaced) and _digits(spaced) > _digits(splitting.get(",", [])):
         return " "
-    return ","
+    if splitting:
+        return ","
+    # One column, or so many gaps that most rows have one cell.
+    samples = {",": _sample(text, ",")} | {
+        mark: rows
+        for mark, rows in samples.items()
+        if any(row.filled > 1 for row in rows[:1]) and _digits(rows[1:]) > 0
+    }
+    return max(samples, key=lambda mark: _digits(samples[mark][1:]))
 
 
 def _sample(text: str, delimiter: str) -> list[Row]:
     rows: list[Row] = []
     with suppress(InputError):  # reported later, if this is the delimiter
         rows.extend(islice(_rows(text, "", delimiter), SAMPLE))
-    return rows
+    return without_comments(rows)
 
 
 def _splits(rows: list[Row]) -> bool:

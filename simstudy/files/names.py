@@ -1,25 +1,36 @@
 """Finding columns by the names that a user types."""
 
+import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from simstudy.errors import InputError, unknown
+from simstudy.files.numerals import as_float
 from simstudy.files.rows import tidy
 
 # Not Unicode's NFKC, which would also take x² for x2.
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_COMMENT_MARK = re.compile(r"^(#+ ?|%+ )(?=\w)")
 
 
 def matches(names: Sequence[str], typed: str) -> list[str]:
-    """The name as typed if there is one, or else those that differ only in case or width."""
+    """The name as typed if there is one, or else those that only spell it differently."""
     typed = tidy(typed)
     if typed in names:
         return [typed]
-    return [name for name in names if _folded(name) == _folded(typed)]
+    wanted = folded(typed)
+    return [name for name in names if folded(name) == wanted]
 
 
-def _folded(name: str) -> str:
-    """East Asian keyboards type brackets and digits at full width, without a space before."""
-    return tidy(name).translate(_HALF_WIDTH).casefold().replace(" (", "(")
+@lru_cache(maxsize=2**16)
+def folded(name: str) -> str | float:
+    """Without letter case or a comment mark. A number is its value, so 1100.0 is 1100.
+
+    East Asian keyboards type brackets and digits at full width, without a space before.
+    """
+    name = _COMMENT_MARK.sub("", tidy(name).translate(_HALF_WIDTH))
+    value = as_float(name)
+    return name.casefold().replace(" (", "(") if value is None else value
 
 
 def find_name(names: Sequence[str], typed: str, kind: str = "column") -> str:
@@ -28,7 +39,7 @@ def find_name(names: Sequence[str], typed: str, kind: str = "column") -> str:
         raise unknown(kind, typed, names)
     if len(found) > 1:
         choices = " or ".join(map(repr, found))
-        raise InputError(f"the {kind} {typed!r} could be {choices}; type it in its own letter case")
+        raise InputError(f"the {kind} {typed!r} could be {choices}; type it as it is spelt there")
     return found[0]
 
 

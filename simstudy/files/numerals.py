@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from string import ascii_lowercase
 
 OTHER_MARK = {".": ",", ",": "."}
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "?", "-", "--", "–", "—"}
+_MISSING |= {f".{letter}" for letter in ascii_lowercase}  # Stata's kinds of missing
+_MISSING |= {"nat", "<missing>", "<undefined>"}
 _SIGNS = str.maketrans("−‐‑‒–—﹣－＋．’", "--------+.'")
 
 
@@ -36,6 +39,12 @@ def plain(cell: str, mark: str) -> str | None:
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
     return plain(cell, ".") is not None or plain(cell, ",") is not None
+
+
+def as_float(cell: str, mark: str = ".") -> float | None:
+    """With whichever decimal mark fits, `mark` first. For telling layouts apart, not for data."""
+    text = plain(cell, mark) or plain(cell, OTHER_MARK[mark])
+    return None if text is None else float(text)
 
 
 def is_missing(cell: str) -> bool:

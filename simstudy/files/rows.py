@@ -1,12 +1,10 @@
-"""A file's rows of text, and which of them holds the column names."""
+"""A file's rows of text, and how messages speak of them."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from statistics import median_high, mode
 from typing import NamedTuple
 
 from simstudy.errors import InputError
-from simstudy.files.numerals import is_number
 
 MAX_CELLS = 5_000_000
 SAMPLE = 60  # rows that are looked at to learn the layout
@@ -16,6 +14,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     cells: list[str]
+    line: str = ""  # as it stands in a text file
 
     @property
     def filled(self) -> int:
@@ -34,29 +33,6 @@ def check_size(cells: int, source: str, limit: int = MAX_CELLS) -> None:
         raise InputError(f"{source} has more than the limit of {limit:,} cells")
 
 
-def header_position(rows: Sequence[Row]) -> int:
-    """The fullest row above the first full row with a number, or failing that, that row."""
-    rows = rows[:SAMPLE]
-    later = rows[len(rows) // 2 :]
-    filled = median_high(row.filled for row in later)
-    width = mode(len(row.cells) for row in later)
-    wide = [index for index, row in enumerate(rows) if 2 * row.filled > filled]
-    with_numbers = (index for index in wide if _is_data(rows[index], filled))
-    first = next(with_numbers, len(rows))
-
-    def fullness(index: int) -> tuple[bool, int]:
-        cells = rows[index].cells
-        named = rows[index].filled + (cells[0] == "")  # R leaves its row names unnamed
-        return len(cells) == width and named >= filled, named
-
-    return max((index for index in wide if index < first), key=fullness, default=first)
-
-
-def _is_data(row: Row, filled: int) -> bool:
-    numbers = sum(map(is_number, row.cells))
-    return numbers > 0 and (row.filled >= filled or 2 * numbers > row.filled)
-
-
 def listed(items: Iterable[object], limit: int = 6) -> str:
     """The first few items, for a message."""
     texts = [str(item) for item in items]
@@ -66,3 +42,10 @@ def listed(items: Iterable[object], limit: int = 6) -> str:
 
 def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else f"{cell[:37]}...")
+
+
+def rows_named(rows: Sequence[Row]) -> str:
+    first = quoted(" ".join(filter(None, rows[0].cells)))
+    if len(rows) == 1:
+        return f"row {rows[0].number} ({first})"
+    return f"rows {listed(row.number for row in rows)} ({first}, ...)"

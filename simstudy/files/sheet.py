@@ -1,32 +1,43 @@
 """A table of text found in a file: its named columns, without titles, footers or empty parts."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
+from statistics import mode
+from typing import Any
 
 from simstudy.errors import InputError
 from simstudy.files.delimited import split_text
+from simstudy.files.header import find_header, unmarked, without_comments
+from simstudy.files.kinds import are_row_numbers, is_logical, is_text
+from simstudy.files.notes import Note
 from simstudy.files.numerals import is_missing, is_number
-from simstudy.files.rows import Row, check_size, header_position, listed, quoted
+from simstudy.files.rows import SAMPLE, Row, check_size, listed, quoted, rows_named
+from simstudy.files.spaced import line_up
 from simstudy.files.text import decode_data, read_bytes
 from simstudy.files.workbook import is_workbook, split_workbook
 
 ROW_NAMES = "row name"  # what a first column without a name is called
+_READ_BACK = re.compile(r"Unnamed: 0(\.\d+)*|\.\.\.1")  # what pandas and readr call such a column
+_RULE = re.compile(r"[-=_+:]{3,}")
 
 
 @dataclass(frozen=True)
 class Sheet:
     source: str
     columns: dict[str, tuple[str, ...]]
-    rows: list[int]  # each row's number in the file
+    rows: Sequence[Any]  # each row's number in the file, or its label in a data frame
     delimiter: str  # "" in a workbook
-    notes: list[str]  # what was assumed
+    notes: list[Note]  # what was assumed
+    row_names: str | None = None  # the column that was written as the names of the rows
+    unreached: Sequence[str] = ()  # the names beyond the end of every row
 
     def place(self, name: str, position: int) -> str:
         """Where a cell is, for a message."""
-        return f"{self.source}, row {self.rows[position]}, column {name!r}"
+        return f"{self.source}, row {self.rows[position]!r}, column {name!r}"
 
 
 def read_sheet(
@@ -37,118 +48,154 @@ def read_sheet(
     sheet: str | None = None,
     header: int | None = None,
     skip: Collection[int] = (),
+    expected: Collection[str] = (),
 ) -> Sheet:
-    """`header` is the number of the row of names, or 0 for none; `skip` has rows to leave out."""
+    """`header` is the number of the row of names, or 0 for none; `skip` has rows to leave out.
+
+    `expected` has names that the file should hold.
+    """
     source, content = str(path), read_bytes(path)
     if is_workbook(content):
         (rows, notes), delimiter = split_workbook(content, source, sheet), ""
     else:
         text, notes = decode_data(content, source, encoding)
         rows, delimiter = split_text(text, source, delimiter)
-    rows = [row for row in rows if row.number not in skip]
+    rows = [row for row in rows if row.number not in skip and not _is_rule(row)]
     if not rows:
         raise InputError(f"{source} is empty")
     check_size(len(rows) * max(len(row.cells) for row in rows), source)
-    head, body = _find_header(rows, source, header, notes)
-    body = _without_remarks(head, body, notes)
+    if header is None:
+        head = find_header(rows, source, delimiter, expected, notes)
+    else:
+        head = _given_header(rows, source, header)
+    body = _without_remarks(head, [r for r in rows if r.number > head.number], delimiter, notes)
     if not body:
         raise InputError(f"{source} has no rows below the column names in row {head.number}")
-    columns = _columns(head, body, source)
-    return Sheet(source, columns, [row.number for row in body], delimiter, notes)
+    head = unmarked(head, delimiter, mode(len(row.cells) for row in body[:SAMPLE]))
+    if delimiter == " " and head.number:
+        head, *body = line_up(head, body, source)
+    elif delimiter == " ":
+        _check_even(body, source)
+    return _as_sheet(head, body, source, delimiter, notes)
 
 
-def _find_header(
-    rows: list[Row], source: str, header: int | None, notes: list[str]
-) -> tuple[Row, list[Row]]:
+def _is_rule(row: Row) -> bool:
+    return all(_RULE.fullmatch(cell) for cell in row.cells if cell)
+
+
+def _given_header(rows: list[Row], source: str, header: int) -> Row:
     if header == 0:
-        width = max(len(row.cells) for row in rows)
-        return Row(0, [f"x{column + 1}" for column in range(width)]), rows
-    if header is not None:
-        rows = [row for row in rows if row.number >= header]
-        if not rows or rows[0].number != header:
-            raise InputError(f"{source} has nothing in row {header}, which header= names")
-        return rows[0], rows[1:]
-    position = header_position(rows)
-    head = rows[position]
-    numbers = sum(map(is_number, head.cells))
-    if numbers and all(is_number(cell) or is_missing(cell) for cell in head.cells):
-        raise InputError(
-            f"{source}, row {head.number}: expected column names, but found only numbers; add a "
-            f"row of names (or give header={head.number} if these are the names, header=none to "
-            "call the columns x1, x2, ..., or delimiter= if the rows were split wrongly)"
-        )
-    if position:
-        notes.append(
-            f"Skipped {_rows_named(rows[:position])} as a title; the column names are in row "
-            f"{head.number} (header= chooses another)."
-        )
-    if numbers:
-        notes.append(
-            f"Took row {head.number} for column names, though some are numbers "
-            "(header=none if it is data)."
-        )
-    return head, rows[position + 1 :]
+        width = max(len(row.cells) for row in without_comments(rows) or rows)
+        return Row(0, [f"x{column + 1}" for column in range(width)])
+    for row in rows:
+        if row.number == header:
+            return row
+    raise InputError(f"{source} has nothing in row {header}, which header= names")
 
 
-def _without_remarks(head: Row, body: list[Row], notes: list[str]) -> list[Row]:
+def _check_even(body: list[Row], source: str) -> None:
+    for above, row in pairwise(body):
+        if len(row.cells) != len(above.cells):
+            raise InputError(
+                f"{source}, row {row.number}: {len(row.cells)} cells stand below "
+                f"{len(above.cells)}; write NA in gaps, or save the file as CSV"
+            )
+
+
+def _without_remarks(head: Row, body: list[Row], delimiter: str, notes: list[Note]) -> list[Row]:
     """Drop comment lines, repeats of the header, and lines of prose below the table."""
+    kept = [row for row in without_comments(body) if row.cells != head.cells]
 
     def is_prose(row: Row) -> bool:
+        if delimiter == " " and not is_number(row.cells[0]) and not is_missing(row.cells[0]):
+            words = sum(not is_number(cell) and not is_missing(cell) for cell in row.cells)
+            usual = sum(not is_number(cell) for cell in kept[0].cells)
+            if words > usual + 1 and 2 * words > len(row.cells) != len(kept[0].cells):
+                return True
         text = "".join(row.cells)
-        return row.filled == 1 < head.filled and not is_number(text) and not is_missing(text)
+        is_value = is_number(text) or is_missing(text) or is_logical([text])
+        return row.filled == 1 < head.filled and not is_value
 
-    def is_remark(row: Row) -> bool:
-        comment = row.cells[0].startswith("#") and not any(map(is_number, row.cells))
-        return (comment and not row.cells[0].isupper()) or row.cells == head.cells
-
-    end = len(body)
-    while end > 1 and is_prose(body[end - 1]):
-        end -= 1
-    if remarks := [row for row in body[:end] if is_remark(row)] + body[end:]:
-        notes.append(f"Skipped {_rows_named(remarks)}: text, not data.")
-    return [row for row in body[:end] if not is_remark(row)]
+    while len(kept) > 1 and is_prose(kept[-1]):
+        kept.pop()
+    if len(kept) < len(body):
+        numbers = {row.number for row in kept}
+        remarks = [row for row in body if row.number not in numbers]
+        notes.append(Note(f"Skipped {rows_named(remarks)}: text, not data."))
+    return kept
 
 
-def _rows_named(rows: list[Row]) -> str:
-    first = quoted(" ".join(filter(None, rows[0].cells)))
-    if len(rows) == 1:
-        return f"row {rows[0].number} ({first})"
-    return f"rows {listed(row.number for row in rows)} ({first}, ...)"
+def _as_sheet(head: Row, body: list[Row], source: str, delimiter: str, notes: list[Note]) -> Sheet:
+    names = ["", *head.cells] if _lacks_first_name(head, body, delimiter) else head.cells
+    columns = _columns(names, head.number, body, source)
+    first = columns.get(ROW_NAMES)
+    named = first and (_starts_quoted(body) or are_row_numbers(first) or is_text(first))
+    reach = max(len(row.cells) for row in body) if delimiter else len(names)
+    return Sheet(
+        source,
+        columns,
+        [row.number for row in body],
+        delimiter,
+        notes,
+        row_names=ROW_NAMES if named else None,
+        unreached=[name for name in names[reach:] if name],
+    )
 
 
-def _columns(head: Row, body: list[Row], source: str) -> dict[str, tuple[str, ...]]:
-    names = [name.removeprefix("# ") for name in head.cells]
-    if _lacks_first_name(head, body):
-        names.insert(0, "")
+def _columns(
+    names: list[str], header: int, body: list[Row], source: str
+) -> dict[str, tuple[str, ...]]:
     cells = zip_longest(*(row.cells for row in body), fillvalue="")
     empty = ("",) * len(body)
     columns: list[tuple[str, tuple[str, ...]]] = []
     for position, (name, column) in enumerate(zip_longest(names, cells), 1):
         column = column or empty
-        if name and name != "Unnamed: 0":  # pandas's name for row names that it read back
+        if name and not _READ_BACK.fullmatch(name):
             columns.append((name, column))
         elif any(column) and not columns:
             columns.append((ROW_NAMES, column))
-        elif any(column):
+        elif any(column) and not name:
             row, cell = next(pair for pair in zip(body, column, strict=True) if pair[1])
             raise InputError(
                 f"{source}, row {row.number}, column {position}: {quoted(cell)} has no column "
-                f"name above it in row {head.number}. Name the column, or quote any cell that "
-                "holds the delimiter (or give header= or delimiter=)"
+                f"name above it in row {header}. Name every column, that of row names too, or "
+                "quote any cell that holds the delimiter",
+                hint="or give header= or delimiter=",
             )
     for name, count in Counter(name for name, _ in columns).items():
         if count > 1:
             places = listed(place for place, each in enumerate(names, 1) if each == name)
             raise InputError(
-                f"{source}, row {head.number}: columns {places} are all called {name!r}; rename "
-                "them (or give header= if the names are in another row)"
+                f"{source}, row {header}: columns {places} are all called {name!r}; rename them",
+                hint="or give header= if the names are in another row",
             )
     return dict(columns)
 
 
-def _lacks_first_name(head: Row, body: list[Row]) -> bool:
-    """R's write.table starts each row with its name, and leaves no cell for that in the header."""
-    if any(len(row.cells) != len(head.cells) + 1 or not row.cells[-1] for row in body):
+def _starts_quoted(body: list[Row]) -> bool:
+    """R quotes its row names and not its numbers."""
+    return all(row.line.startswith('"') for row in body) and any(
+        is_number(cell) and f'"{cell}"' not in body[0].line for cell in body[0].cells[1:]
+    )
+
+
+def _lacks_first_name(head: Row, body: list[Row], delimiter: str) -> bool:
+    """R's write.table starts each row with its name, and leaves no cell for that in the header.
+
+    A name may as well be missing elsewhere, so the first cells must look like row names.
+    """
+    if any(len(row.cells) != len(head.cells) + 1 for row in body):
+        return False
+    if not any(row.cells[-1] for row in body):
         return False
     firsts = [row.cells[0] for row in body]
-    return firsts == [str(n + 1) for n in range(len(body))] or not any(map(is_number, firsts))
+    if _starts_quoted(body):
+        return True
+    if len(set(firsts)) < len(firsts) or is_logical(firsts):
+        return False
+    if not are_row_numbers(firsts):
+        return not any(map(is_number, firsts))
+    numbers = [int(first[:18]) for first in firsts]
+    if delimiter == "," and all("." not in row.line for row in body):  # 1,5 may be one number
+        return numbers == list(range(1, len(body) + 1))
+    return max(numbers) <= 2 * len(body) or (numbers == sorted(numbers) and numbers[0] < 100)

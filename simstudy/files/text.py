@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from simstudy.errors import InputError
+from simstudy.files.notes import Note
 
 MAX_BYTES = 50_000_000
 
@@ -77,7 +78,7 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode_data(content: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
+def decode_data(content: bytes, source: str, encoding: str | None) -> tuple[str, list[Note]]:
     """The text and notes. Digits are the same in every code page, so only names are at stake."""
     try:
         return decode(content, source, encoding), []
@@ -85,9 +86,11 @@ def decode_data(content: bytes, source: str, encoding: str | None) -> tuple[str,
         with suppress(UnicodeError):
             # Only the bytes that are not UTF-8, as some files are pasted together from both.
             mended = content.decode("utf-8", "surrogateescape").translate(_WINDOWS).encode()
-            note = "Not UTF-8, so read as Windows-1252 (if names look wrong, give encoding=)."
+            note = Note(
+                "Not UTF-8, so read as Windows-1252.", "if names look wrong, give encoding="
+            )
             return decode(mended, source), [note]
-        raise InputError(f"{error} (or name its code page, as in encoding=cp932)") from error
+        raise InputError(str(error), hint="or name its code page, as in encoding=cp932") from error
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from simstudy.errors import InputError
 from simstudy.files.names import find_name
+from simstudy.files.notes import Note
 from simstudy.files.numerals import Stored, is_number
 from simstudy.files.rows import Row, check_size, listed, tidy
 
@@ -20,7 +21,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def split_workbook(content: bytes, source: str, sheet: str | None) -> tuple[list[Row], list[str]]:
+def split_workbook(content: bytes, source: str, sheet: str | None) -> tuple[list[Row], list[Note]]:
     """The rows that are not empty, and notes. Formulas give the values that Excel last saved."""
     import openpyxl
 
@@ -39,7 +40,7 @@ def split_workbook(content: bytes, source: str, sheet: str | None) -> tuple[list
             f"{source} is not an .xlsx workbook, or is damaged; save it again as .xlsx or CSV"
         ) from error
     assumed = sheet is None and len(pages) > 1
-    return rows, [f"Read the sheet {title!r} (sheet= chooses another)."] * assumed
+    return rows, [Note(f"Read the sheet {title!r}.", "sheet= chooses another")] * assumed
 
 
 def _check_unpacked_size(content: bytes, source: str) -> None:
@@ -63,7 +64,8 @@ def _choose(pages: dict[str, Any], source: str, sheet: str | None) -> str:
     if len(with_data) > 1:
         raise InputError(
             f"{source} has numbers on the sheets {listed(map(repr, with_data))}; "
-            "save one on its own (or choose one with sheet=)"
+            "save one on its own",
+            hint="or choose one with sheet=",
         )
     return (with_data or visible)[0]
 

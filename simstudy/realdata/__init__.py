@@ -1,1 +1,4 @@
-"""From one data set to a fitted model, with its tables and plots."""
+"""From one data set to fitted models, with their tables and plots.
+
+`request` → `dataset` → `fitting` → `outcome`, which `frames`, `tables` and `figures` present.
+"""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.files.rows import listed
-from simstudy.realdata.fitted import Analysis, Fit
+from simstudy.realdata.outcome import Fit, Outcome
 from simstudy.tables.numbers import counted
 
 _COUNTS = {
@@ -37,9 +37,9 @@ def in_words(fit: Fit) -> list[str]:
     return [*lines, *(f"warning: {message}" for message in fit.warnings)]
 
 
-def as_frame(analysis: Analysis) -> pd.DataFrame:
+def as_frame(outcome: Outcome) -> pd.DataFrame:
     rows = [
-        (response, fit.method, *row) for response, fit, _ in analysis.each() for row in _rows(fit)
+        (response, fit.method, *row) for response, fit, _ in outcome.each() for row in _rows(fit)
     ]
     return pd.DataFrame(rows, columns=["response", "method", "choice", "group", "value"])
 

@@ -1,40 +1,62 @@
-"""The figures that `simstudy fit` writes for one fitted model."""
+"""Which plots a fit has, by the names of their files."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 from matplotlib.figure import Figure
 
-from simstudy.drawing.style import figure_bytes
+from simstudy.drawing.files import default_settings, figure_bytes
 from simstudy.realdata import model_plots
-from simstudy.realdata.fitted import Analysis, Data, Fit
+from simstudy.realdata.dataset import Dataset
+from simstudy.realdata.outcome import Fit, Outcome
+
+Drawer = Callable[[], Figure]
 
 
-def figure_files(analysis: Analysis, fit: Fit) -> dict[str, bytes]:
-    """A method that takes the responses one by one has their positions in its files' names."""
-    stem, responses = fit.method, list(analysis.data.Y)
-    if fit.responses != responses:
-        stem += f"-{responses.index(fit.responses[0]) + 1}"
-    files = {}
-    for kind, figure in _figures(analysis.data, fit):
-        files[f"{stem}-{kind}.pdf"] = figure_bytes(figure, "pdf")
-        files[f"{stem}-{kind}.png"] = figure_bytes(figure, "png")
-    return files
+class Plots(Mapping[str, Figure]):
+    def __init__(self, outcome: Outcome) -> None:
+        self._drawers = {
+            f"{outcome.name_of(fit)}-{kind}": draw
+            for fit in outcome.fits
+            for kind, draw in _drawers(outcome.data, fit)
+        }
+
+    def __getitem__(self, name: str) -> Figure:
+        return self._drawers[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._drawers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._drawers)
+
+    def __len__(self) -> int:
+        return len(self._drawers)
+
+    def __repr__(self) -> str:
+        return f"Plots({', '.join(self)})"
+
+    def files(self, name: str) -> dict[str, bytes]:
+        """The same whatever the user's matplotlibrc says."""
+        with default_settings():
+            figure = self[name]
+            return {f"{name}.{kind}": figure_bytes(figure, kind) for kind in ("pdf", "png")}
 
 
-def _figures(data: Data, fit: Fit) -> Iterator[tuple[str, Figure]]:
+def _drawers(data: Dataset, fit: Fit) -> Iterator[tuple[str, Drawer]]:
     model, Y = fit.model, data.Y[fit.responses]
-    yield "fitted", model_plots.fitted_against_observed(model, data.X, Y)
+    yield "fitted", partial(model_plots.fitted_against_observed, model, data.X, Y)
     if fit.validated is not None:
         label = "Predicted without the row's fold"
-        yield "validated", model_plots.against_observed(model, fit.validated, Y, label)
+        yield "validated", partial(model_plots.against_observed, model, fit.validated, Y, label)
     if hasattr(model, "coef_"):
-        yield "coefficients", model_plots.coefficients(model)
+        yield "coefficients", partial(model_plots.coefficients, model)
     if hasattr(model, "rmsep_"):
-        yield "tuning", model_plots.validation_curve(model)
+        yield "tuning", partial(model_plots.validation_curve, model)
     components = len(model.diagnostics(2).variances) if hasattr(model, "diagnostics") else 0
     if components:
-        yield "scree", model_plots.scree(model)
-        yield "loadings", model_plots.loadings(model)
+        yield "scree", partial(model_plots.scree, model)
+        yield "loadings", partial(model_plots.loadings, model)
     if components > 1:
-        yield "biplot", model_plots.biplot(model, labels=list(data.X.index))
-        yield "correlations", model_plots.correlation_circle(model)
+        yield "biplot", partial(model_plots.biplot, model, labels=list(data.X.index))
+        yield "correlations", partial(model_plots.correlation_circle, model)

@@ -46,7 +46,7 @@ class Folder:
         for file in sorted(self._path.iterdir()) if self._path.is_dir() else []:
             if not self._may_write(file.name.lower()):  # some file systems ignore letter case
                 continue
-            if file.exists() and any(map(file.samefile, self._inputs)):
+            if file.exists() and any(Path(i).exists() and file.samefile(i) for i in self._inputs):
                 raise InputError(f"{file} is an input of this fit; choose another out=")
             if not _is_plain(file) or (line := _line(file.name, file.read_bytes())) not in recorded:
                 raise _in_the_way(file)

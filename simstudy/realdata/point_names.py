@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
 from simstudy.core.arrays import Floats
-from simstudy.drawing.style import missing_glyphs_allowed
+from simstudy.drawing.files import missing_glyphs_allowed
 
 _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

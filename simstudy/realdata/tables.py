@@ -6,9 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from simstudy.realdata import fitted as found
+from simstudy.files.rows import listed
+from simstudy.realdata import frames
 from simstudy.realdata.choices import in_words
-from simstudy.realdata.fitted import BASELINE, INTERCEPT, Analysis, Data
+from simstudy.realdata.dataset import Dataset
+from simstudy.realdata.frames import BASELINE, INTERCEPT
+from simstudy.realdata.outcome import Outcome
 from simstudy.tables import text
 from simstudy.tables.numbers import counted, fixed
 from simstudy.tables.table import BLANK, Cell, Column, Table, breaks_between
@@ -24,24 +27,30 @@ _MEASURES = {
 }
 
 
-def as_text(analysis: Analysis, top: int | None, rows: int | None, *, colour: bool = False) -> str:
+def as_text(outcome: Outcome, top: int | None, rows: int | None, *, colour: bool = False) -> str:
     """`top` and `rows` bound the predictors and the predicted rows that are shown."""
-    lines = _about(analysis.data, f", {counted(analysis.data.X.shape[1], 'predictor')}")
-    lines += _about(analysis.new, " to predict") if analysis.new else []
-    opening = "".join(f"{piece}\n" for line in lines for piece in text.wrap(line))
-    rendered = (text.render(table, colour=colour) for table in tables(analysis, top, rows))
-    return "\n".join([opening, *rendered])
+    lines = "".join(f"{piece}\n" for line in opening(outcome) for piece in text.wrap(line))
+    rendered = (text.render(table, colour=colour) for table in tables(outcome, top, rows))
+    return "\n".join([lines, *rendered])
 
 
-def tables(analysis: Analysis, top: int | None, rows: int | None) -> list[Table]:
-    result = [_errors(analysis), _choices(analysis), *_coefficients(analysis, top)]
-    if analysis.new:
-        table = _predictions(analysis, analysis.new)
+def opening(outcome: Outcome) -> list[str]:
+    """The size of the data, and what was assumed in reading them."""
+    data, new = outcome.data, outcome.new
+    groups = "" if data.groups is None else f" in {data.groups.max() + 1} groups"
+    lines = _about(data, f"{groups}, {counted(data.X.shape[1], 'predictor')}")
+    return lines + (_about(new, " to predict") if new else [])
+
+
+def tables(outcome: Outcome, top: int | None, rows: int | None) -> list[Table]:
+    result = [_errors(outcome), _choices(outcome), *_coefficients(outcome, top)]
+    if outcome.new:
+        table = _predictions(outcome, outcome.new)
         result.append(table.first_rows(rows, "predictions.csv") if rows else table)
     return result
 
 
-def _about(data: Data, rest: str) -> list[str]:
+def _about(data: Dataset, rest: str) -> list[str]:
     notes = [f"Note: {note}" for note in data.notes]
     return [f"{data.source}: {counted(len(data.X), 'row')}{rest}", *notes]
 
@@ -54,20 +63,20 @@ def _key(title: str) -> Column:
     return Column(Cell(title), numeric=False)
 
 
-def _labels(analysis: Analysis) -> dict[str, str]:
-    return {fit.method: fit.label for fit in analysis.fits} | {BASELINE: "Mean only"}
+def _labels(outcome: Outcome) -> dict[str, str]:
+    return {fit.method: fit.label for fit in outcome.fits} | {BASELINE: "Mean only"}
 
 
-def _by_response(analysis: Analysis, table: Table) -> Table:
+def _by_response(outcome: Outcome, table: Table) -> Table:
     """The table's first column is the response: it groups the rows, or goes if there is one."""
-    if analysis.data.Y.shape[1] > 1:
+    if outcome.data.Y.shape[1] > 1:
         return replace(table, breaks=breaks_between(row[0] for row in table.rows))
-    caption = f"{table.caption} for {analysis.data.Y.columns[0]}"
+    caption = f"{table.caption} for {outcome.data.Y.columns[0]}"
     return replace(table.take_columns(range(1, len(table.columns))), caption=caption)
 
 
-def _errors(analysis: Analysis) -> Table:
-    frame, labels = found.errors(analysis), _labels(analysis)
+def _errors(outcome: Outcome) -> Table:
+    frame, labels = frames.errors(outcome), _labels(outcome)
     shown = [name for name in _MEASURES if frame[name].notna().any()]
     rows = []
     for response, part in frame.groupby("response", sort=False):
@@ -87,23 +96,27 @@ def _errors(analysis: Analysis) -> Table:
         [_key("Response"), _key("Method"), *heads],
         rows,
         keys=2,
-        notes=_error_notes(analysis, shown) + _overfitted(analysis, frame),
+        notes=_error_notes(outcome, shown) + _overfitted(outcome, frame),
         emphasis="The lowest error is in bold." * bool({"rmsep", "rmsep_new"} & set(shown)),
     )
-    return _by_response(analysis, table)
+    return _by_response(outcome, table)
 
 
-def _error_notes(analysis: Analysis, shown: list[str]) -> list[str]:
-    count, n = len(analysis.folds), len(analysis.data.Y)
-    folds = f"{count} {'blocks of consecutive rows' if analysis.blocks else 'random folds'}"
+def _error_notes(outcome: Outcome, shown: list[str]) -> list[str]:
+    count, groups = len(outcome.folds), outcome.data.groups
+    if groups is None:
+        folds = f"{count} {'blocks of consecutive rows' if outcome.blocks else 'random folds'}"
+        folds = "leave-one-out" if count == len(outcome.data.Y) else folds
+    else:
+        folds = f"{count} {'consecutive' if outcome.blocks else 'random'} folds of whole groups"
+        folds = "each group is left out in turn" if count == groups.max() + 1 else folds
     notes = [
-        f"Validation is nested: {'leave-one-out' if count == n else folds}, with all tuning and "
-        "selection redone in every fold."
+        f"Validation is nested: {folds}, with all tuning and selection redone in every fold."
         if count
         else "Nothing was validated (folds=none)."
     ]
-    if analysis.new and "rmsep_new" in shown:
-        known = sorted(set(analysis.new.Y.notna().sum()) - {0})
+    if outcome.new and "rmsep_new" in shown:
+        known = sorted(set(outcome.new.Y.notna().sum()) - {0})
         notes.append(f"New rows: the {' or '.join(map(str, known))} whose response is known.")
     if "rmsep_optimistic" in shown:
         notes.append(
@@ -113,10 +126,10 @@ def _error_notes(analysis: Analysis, shown: list[str]) -> list[str]:
     return notes
 
 
-def _overfitted(analysis: Analysis, errors: pd.DataFrame) -> list[str]:
+def _overfitted(outcome: Outcome, errors: pd.DataFrame) -> list[str]:
     """Given enough columns, a search can drive its own PRESS to nothing."""
     far = set(errors["method"][errors["rmsep"] > _OVERFITTED * errors["rmsep_optimistic"]])
-    searches = [fit for fit in analysis.fits if hasattr(fit.model, "max_columns")]
+    searches = [fit for fit in outcome.fits if hasattr(fit.model, "max_columns")]
     names = ", ".join(dict.fromkeys(fit.label for fit in searches if fit.method in far))
     note = (
         f"{names}: the validated error is over {_OVERFITTED} times the search's own, so the search "
@@ -125,9 +138,9 @@ def _overfitted(analysis: Analysis, errors: pd.DataFrame) -> list[str]:
     return [note] * bool(names)
 
 
-def _choices(analysis: Analysis) -> Table:
-    rows, several = [], analysis.data.Y.shape[1] > 1
-    for fit in analysis.fits:
+def _choices(outcome: Outcome) -> Table:
+    rows, several = [], outcome.data.Y.shape[1] > 1
+    for fit in outcome.fits:
         alone = several and len(fit.responses) == 1
         name = f"{fit.label}, {fit.responses[0]}" if alone else fit.label
         rows += [[Cell(name), Cell(line)] for line in in_words(fit)]
@@ -140,8 +153,8 @@ def _choices(analysis: Analysis) -> Table:
     )
 
 
-def _coefficients(analysis: Analysis, top: int | None) -> list[Table]:
-    frame, labels, X = found.coefficients(analysis), _labels(analysis), analysis.data.X
+def _coefficients(outcome: Outcome, top: int | None) -> list[Table]:
+    frame, labels, X = frames.coefficients(outcome), _labels(outcome), outcome.data.X
     terms, result = [INTERCEPT, *X], []
     for response, part in frame.groupby("response", sort=False):
         values, spreads = (
@@ -155,6 +168,7 @@ def _coefficients(analysis: Analysis, top: int | None) -> list[Table]:
         ]
         notes = ["In the data's units."]
         notes += ["Standard errors are in parentheses."] * bool(np.isfinite(spreads).any())
+        notes += _undetermined(outcome, response)
         if len(shown) < X.shape[1]:
             notes.append(
                 f"Shown are {len(shown)} of {X.shape[1]:,} predictors: each method's largest "
@@ -164,6 +178,26 @@ def _coefficients(analysis: Analysis, top: int | None) -> list[Table]:
         caption = f"Coefficients for {response}"
         result.append(Table(caption, [_key("Predictor"), *heads], rows, keys=1, notes=notes))
     return result
+
+
+def _undetermined(outcome: Outcome, response: str) -> list[str]:
+    """Why least squares gives some coefficient no standard error."""
+    notes = []
+    for fit in outcome.fits:
+        if response not in fit.responses or not hasattr(fit.model, "determined_"):
+            continue
+        names = list(outcome.data.X.columns[~fit.model.determined_])
+        if not fit.model.residual_df_:
+            notes.append(f"{fit.label} fits every row exactly, so it has no standard errors.")
+        elif np.isnan(fit.model.intercept_standard_error_).any():
+            names.insert(0, INTERCEPT)
+        if names:
+            notes.append(
+                f"{fit.label}: not determined by the data, and so without a standard error: "
+                f"{listed(names)}. Other values fit as well, as these columns are constant or "
+                "depend on each other."
+            )
+    return notes
 
 
 def _most_influential(effects: np.ndarray, top: int | None) -> np.ndarray:
@@ -178,14 +212,14 @@ def _coefficient(value: float, spread: float) -> Cell:
     return Cell(fixed(value, _decimals(abs(value))), error=error)
 
 
-def _predictions(analysis: Analysis, new: Data) -> Table:
+def _predictions(outcome: Outcome, new: Dataset) -> Table:
     columns, cells = [_key(new.Y.index.name)], [[Cell(str(label)) for label in new.Y.index]]
-    frame, labels = found.predictions(analysis, new), _labels(analysis)
+    frame, labels = frames.predictions(outcome, new), _labels(outcome)
     for response, part in frame.groupby("response", sort=False):
         series = [("Observed", new.Y[response])] if new.Y[response].notna().any() else []
         by_method = part.groupby("method", sort=False)["predicted"]
         series += [(labels[method], values) for method, values in by_method]
-        y = analysis.data.Y[response]
+        y = outcome.data.Y[response]
         decimals = max(_decimals(y.std() or y.abs().max()) - 1, 0)
         for title, values in series:
             columns.append(Column(Cell(title), Cell(response) if new.Y.shape[1] > 1 else BLANK))

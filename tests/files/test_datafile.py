@@ -1,3 +1,6 @@
+import re
+from contextlib import contextmanager
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -9,6 +12,7 @@ from simstudy.errors import InputError
 from simstudy.files import workbook
 from simstudy.files.columns import find_label, to_numbers
 from simstudy.files.datafile import read_data, read_text_table
+from simstudy.files.notes import with_hint
 from simstudy.files.sheet import read_sheet
 
 NAMES = ["x", "größe", "y"]
@@ -48,7 +52,18 @@ def with_keys(path, decimal=None, **layout):
     sheet = read_sheet(path, **layout)
     label = find_label(sheet, list(sheet.columns))
     names = [name for name in sheet.columns if name != label]
-    return to_numbers(sheet, names, label=label, decimal=decimal)
+    frame, notes = to_numbers(sheet, names, label=label, decimal=decimal)
+    frame.attrs["notes"] = [with_hint(*note) for note in notes]
+    return frame
+
+
+@contextmanager
+def refused(message):
+    """The message is matched with its hint, and names no key without it."""
+    with pytest.raises(InputError) as caught:
+        yield
+    assert re.search(message, with_hint(str(caught.value), caught.value.hint))
+    assert "=" not in str(caught.value)
 
 
 def check(frame, note):
@@ -106,7 +121,7 @@ def test_code_pages(saved):
     pasted.write_bytes(b"Temp. in \xb0C\n" + pasted.read_bytes())
     check(read_data(pasted), "Temp. in °C")
     check(with_keys(saved(PLAIN, "cp850"), encoding="cp850"), "")
-    with pytest.raises(InputError, match=r"line 1.*encoding="):
+    with refused(r"line 1.*encoding="):
         with_keys(saved("高さ、幅,y\n1,2\n", "cp932"))
 
 
@@ -150,11 +165,10 @@ REFUSED = {
 
 @pytest.mark.parametrize(("text", "message"), REFUSED.values(), ids=REFUSED)
 def test_refusals_name_the_place_and_the_way_out(saved, text, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         with_keys(path := saved(text))
-    with pytest.raises(InputError) as for_commands_without_keys:
+    with pytest.raises(InputError):
         read_data(path)
-    assert "=" not in str(for_commands_without_keys.value)
 
 
 def test_options_settle_what_is_ambiguous(saved):
@@ -181,9 +195,9 @@ def test_wavelengths_as_names(saved):
 
 def test_rows_are_dropped_on_request_and_only_for_the_columns_in_use(saved):
     sheet = read_sheet(saved("x,y,z\n1,2,\n3,NA,1\n5,6,oops\n"))
-    frame = to_numbers(sheet, ["x", "y"], drop_missing=True)
-    assert list(frame.index) == [2, 4]
-    assert frame.attrs == {"notes": ["Dropped 1 of 3 rows for missing values: 3."]}
+    frame, (note,) = to_numbers(sheet, ["x", "y"], drop_missing=True)
+    assert list(frame.x) == [1, 5]
+    assert note.text == "Dropped 1 of 3 rows for missing values: 3."
 
 
 def test_workbooks(book):
@@ -191,7 +205,7 @@ def test_workbooks(book):
     check(read_data(book(data=[["Title"], [], NAMES, *typed])), "as a title")
     check(read_data(book(about=[["Read me"]], data=[NAMES, *VALUES])), "sheet 'data'")
     path = book(old=[NAMES, VALUES[0]], New=[NAMES, *VALUES])
-    with pytest.raises(InputError, match=r"'old', 'New'.*choose one with sheet="):
+    with refused(r"'old', 'New'.*choose one with sheet="):
         with_keys(path)
     check(with_keys(path, sheet="new"), "")
     check(with_keys(path, sheet="2"), "")

@@ -16,11 +16,12 @@ from simstudy.cli.help import VERBS
 from simstudy.core import gpca
 from simstudy.errors import InputError
 from simstudy.estimators import MPCR
+from simstudy.files.keys import READER_KEYS
 from simstudy.library import catalog
-from simstudy.realdata import figures, models
-from simstudy.realdata.methods import METHODS
-from simstudy.realdata.request import READER_KEYS
+from simstudy.realdata import fitting, output
+from simstudy.realdata.methods import prototypes
 
+METHODS = prototypes()
 PREDICTORS = ["Größe (cm)", "weight, kg", "c", "d"]
 
 
@@ -39,7 +40,7 @@ X = DATA[PREDICTORS]
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(figures, "figure_files", lambda analysis, fit: {})  # slow to draw
+    monkeypatch.setattr(output, "_figures", lambda outcome, progress: {})  # slow to draw
     DATA.to_csv("data.csv")
 
 
@@ -185,7 +186,7 @@ def test_a_long_search_says_so_first(capsys, monkeypatch):
 
 def test_a_slow_first_fit_announces_the_validation(capsys, monkeypatch):
     clock = SimpleNamespace(monotonic=itertools.count(step=60).__next__)
-    monkeypatch.setattr(models, "time", clock)
+    monkeypatch.setattr(fitting, "time", clock)
     fit("response=y", "method=mpcr,ols", "folds=3")
     search, least_squares = capsys.readouterr().err.splitlines()[:2]
     assert re.search("validating mpcr may take about 3 minutes.*max_columns=", search)
@@ -203,7 +204,7 @@ def test_a_slow_first_fit_announces_the_validation(capsys, monkeypatch):
         ("respons=y method=pls", "did you mean 'response'"),
         ("response=y method=pls ncomponents=2", "did you mean 'n_components'"),
         ("response=y method=pls pls.ncomp=2", "option of pls.*did you mean 'n_components'"),
-        ("response=y method=pls max_columns=2", "an option of mpcr"),
+        ("response=y method=pls max_columns=2", "an option of .*mpcr"),
         ("response=y method=pls pcr.scale=true", "an option of pcr"),
         ("response=y method=pls n_components=two", "pls: n_components must be a whole number"),
         ("response=y method=mpcr max_columns=few", "mpcr: max_columns must be a whole number"),

@@ -11,8 +11,8 @@ import pytest
 from simstudy.cli.fit import main
 from simstudy.errors import InputError, SimstudyError
 from simstudy.realdata import folder
-from simstudy.realdata.documents import may_write
 from simstudy.realdata.folder import RECORD, Folder
+from simstudy.realdata.output import may_write
 
 NAMES = ["=1+1", r"Cp# 50%_a & <b>", r"$\bad{$", "../y"]
 OUT = Path("out")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from simstudy import estimators as e
-from simstudy.drawing.style import figure_bytes
+from simstudy.drawing.files import figure_bytes
 from simstudy.errors import InputError
 from simstudy.realdata import model_plots as plots
 from tests.estimators.cases import close, draw

@@ -1,4 +1,4 @@
-"""What `simstudy fit` says before work that will take long."""
+"""What a fit says before work that will take long."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Fitting each method of `simstudy fit`, and validating all of them on the same folds."""
+"""Fitting each method, and validating all of them on the same folds."""
 
 import time
 import warnings
@@ -20,18 +20,19 @@ from simstudy.errors import InputError
 from simstudy.estimators import nested_validation
 from simstudy.library import catalog
 from simstudy.progress import Progress
-from simstudy.realdata.fitted import Analysis, Data, Fit
-from simstudy.realdata.methods import build, kernels_of
-from simstudy.realdata.notices import long_search_notice, long_validation_notice
+from simstudy.realdata.dataset import Dataset
+from simstudy.realdata.folds import shared_folds
+from simstudy.realdata.forecasts import long_search_notice, long_validation_notice
+from simstudy.realdata.methods import as_typed, build, kernels_of
+from simstudy.realdata.outcome import Fit, Outcome
 from simstudy.realdata.request import Request
 from simstudy.tables.numbers import counted
 
-_FOLDS = 10
 _SMALL = 10**6  # entries of a matrix, below which BLAS loses more by its threads than it gains
 
 
-def analyse(request: Request, data: Data, new: Data | None, progress: Progress) -> Analysis:
-    folds = _folds(request, data)
+def fit_all(request: Request, data: Dataset, new: Dataset | None, progress: Progress) -> Outcome:
+    folds = shared_folds(request, data)
     plan = list(_plan(request, data))
     _announce(plan, data, len(folds), progress)
     baseline = None
@@ -41,38 +42,21 @@ def analyse(request: Request, data: Data, new: Data | None, progress: Progress) 
         if folds:
             fits = [_validated(fit, data, folds, progress) for fit in fits]
             baseline = _nested(DummyRegressor(), data, list(data.Y), folds).predictions
-    return Analysis(data, new, fits, folds, request.blocks, baseline)
+    return Outcome(data, new, fits, folds, request.blocks, baseline)
 
 
-def _folds(request: Request, data: Data) -> list[Any]:
-    """The rows that each fold leaves out."""
-    n = len(data.X)
-    if request.folds == "none":
-        return []
-    count = n if request.folds == "loo" else int(request.folds or min(_FOLDS, n))
-    if count > n:
-        raise InputError(f"folds={count} asks for more folds than the {n} rows")
-    if request.blocks:
-        return np.array_split(np.arange(n), count)
-    # Sorted, so that the order of the file does not matter; then shuffled, as folds that are
-    # balanced in the response understate the error.
-    order = np.lexsort(np.hstack([data.X, data.Y]).T)
-    shuffled = np.random.default_rng(request.seed).permutation(order)
-    return [np.sort(rows) for rows in np.array_split(shuffled, count)]
-
-
-def _plan(request: Request, data: Data) -> Iterator[Fit]:
+def _plan(request: Request, data: Dataset) -> Iterator[Fit]:
     """A method for one response is fitted to each in turn."""
     responses = list(data.Y)
     for method, options in request.methods.items():
         model = build(method, options, len(data.X), list(data.X))
         together = get_tags(model).target_tags.multi_output
-        typed = " ".join(f"{name}={text}" for name, texts in options.items() for text in texts)
+        typed = as_typed(options)
         for names in [responses] if together else [[name] for name in responses]:
             yield Fit(method, catalog.methods()[method]["label"], typed, names, clone(model))
 
 
-def _announce(plan: list[Fit], data: Data, folds: int, progress: Progress) -> None:
+def _announce(plan: list[Fit], data: Dataset, folds: int, progress: Progress) -> None:
     models = {fit.method: fit.model for fit in plan}
     fits = (1 + folds) * data.Y.shape[1]
     n, p = data.X.shape
@@ -83,18 +67,18 @@ def _announce(plan: list[Fit], data: Data, folds: int, progress: Progress) -> No
         compile_once(package, progress.say)
 
 
-def _target(data: Data, responses: list[str]) -> Any:
+def _target(data: Dataset, responses: list[str]) -> Any:
     return data.Y[responses if len(responses) > 1 else responses[0]]
 
 
-def _predict(model: Any, data: Data) -> Floats:
+def _predict(model: Any, data: Dataset) -> Floats:
     return np.reshape(model.predict(data.X), (len(data.X), -1))
 
 
-def _fitted(fit: Fit, data: Data, new: Data | None, folds: int, progress: Progress) -> Fit:
+def _fitted(fit: Fit, data: Dataset, new: Dataset | None, folds: int, progress: Progress) -> Fit:
     start = time.monotonic()
     with _step(f"Fitting {fit.method}", fit.method, progress) as (follow, messages):
-        fit.model.fit(data.X, _target(data, fit.responses), progress=follow)
+        fit.model.fit(data.X, _target(data, fit.responses), progress=follow, groups=data.groups)
         fitted = _predict(fit.model, data)
         predicted = _predict(fit.model, new) if new else None
     if notice := long_validation_notice(fit.method, fit.model, folds * (time.monotonic() - start)):
@@ -104,22 +88,24 @@ def _fitted(fit: Fit, data: Data, new: Data | None, folds: int, progress: Progre
 
 def _nested(
     model: Any,
-    data: Data,
+    data: Dataset,
     responses: list[str],
     folds: list[Any],
     follow: Callable[[float], None] | None = None,
 ) -> Any:
     pairs = [(np.flatnonzero(train), test) for train, test in splits(folds, len(data.X))]
-    return nested_validation(model, data.X, _target(data, responses), pairs, follow)
+    return nested_validation(model, data.X, _target(data, responses), pairs, follow, data.groups)
 
 
-def _validated(fit: Fit, data: Data, folds: list[Any], progress: Progress) -> Fit:
+def _validated(fit: Fit, data: Dataset, folds: list[Any], progress: Progress) -> Fit:
     title = f"Validating {fit.method} on {counted(len(folds), 'fold')}"
     place = f"{fit.method}, without the rows of a fold (see folds=)"
     with _step(title, place, progress) as (follow, messages):
         nested = _nested(fit.model, data, fit.responses, folds, follow)
     # One is enough: the folds repeat a warning with their own ranks.
-    extra = [f"in a fold, {message}" for message in messages[:1] if not fit.warnings]
+    extra = [
+        f"without the rows of a fold, {message}" for message in messages[:1] if not fit.warnings
+    ]
     return replace(
         fit,
         validated=np.reshape(nested.predictions, (len(data.X), -1)),

@@ -1,0 +1,121 @@
+"""Text whose cells are set apart by spaces, where a gap or a name of two words breaks the count."""
+
+import csv
+import re
+from bisect import bisect_right
+from itertools import pairwise
+
+from simstudy.errors import InputError
+from simstudy.files.kinds import is_text
+from simstudy.files.numerals import is_number
+from simstudy.files.rows import Row, tidy
+
+_WORD = re.compile(r'"[^"]*"(?!\S)|\d[\w./-]{5,} \d\d?:\d\d\S*|\S+')  # a date keeps its time
+_WIDE_GAP = re.compile(r"\S {2,}\S|\S\t")
+
+Span = tuple[int, int]
+
+
+def line_up(head: Row, body: list[Row], source: str) -> list[Row]:
+    """The header and the rows with every cell in its column. The header may lack its first name."""
+    rows, widths = [head, *body], {len(row.cells) for row in body}
+    if widths == {len(head.cells)}:
+        two_words = re.search(r"\S \S", head.line) and "  " in head.line
+        return (two_words and _by_position(rows)) or rows
+    if found := _by_single_spaces(rows) or _by_position(rows):
+        return found
+    if widths == {len(head.cells) + 1} and not _may_be_one_cell(body):
+        return rows
+    usual = len(head.cells) + all(row.line.startswith('"') for row in body[:2])
+    usual = usual if usual in widths and len(widths) > 1 else len(head.cells)
+    odd = next(row for row in body if len(row.cells) != usual)
+    raise InputError(
+        f"{source}, row {odd.number}: {len(odd.cells)} cells stand below {len(head.cells)} names, "
+        "and the spaces do not show which belongs to which; write NA in gaps and put quotes round "
+        "text that has spaces, or save the file as CSV",
+        hint="or give header= or delimiter=",
+    )
+
+
+def _may_be_one_cell(body: list[Row]) -> bool:
+    """Whether two columns of text could be the halves of one, and so explain the extra cell."""
+    if all(row.line.startswith('"') for row in body):
+        return False
+    texts = [is_text(column) for column in zip(*(row.cells for row in body), strict=True)]
+    return any(left and right for left, right in pairwise(texts[1:]))
+
+
+def _by_single_spaces(rows: list[Row]) -> list[Row] | None:
+    """pandas and R put one space between cells, so two mark an empty one."""
+    split = [
+        row._replace(cells=[tidy(cell) for cell in next(csv.reader([row.line], delimiter=" "))])
+        for row in rows
+    ]
+    names, widths = split[0].cells, {len(row.cells) for row in split[1:]}
+    named_rows = widths == {len(names) + 1} and all(row.line.startswith('"') for row in rows)
+    return split if all(names[1:]) and (widths == {len(names)} or named_rows) else None
+
+
+def _by_position(rows: list[Row]) -> list[Row] | None:
+    """Cut where every line is blank. None unless that leaves one value below each name."""
+    if 2 * sum(bool(_WIDE_GAP.search(row.line)) for row in rows) <= len(rows):
+        return None
+    lines = [row.line.expandtabs() for row in rows]
+    words = [[word.span() for word in _WORD.finditer(line)] for line in lines]
+    blocks = _blocks({span for spans in words for span in spans})
+    starts = [start for start, _ in blocks]
+    used = {bisect_right(starts, start) - 1 for spans in words[1:] for start, _ in spans}
+    cuts = _joined(blocks, used, lines[0])
+    if cuts is None:
+        return None
+    table = [[_unquoted(line[start:end]) for start, end in cuts] for line in lines]
+    names, *columns = table[0], *zip(*table[1:], strict=True)
+    if not all(names[1:]) or any(map(_holds_several, columns)):
+        return None
+    if not names[0] and not all(map(any, columns)):  # the names are only out of place
+        return None
+    return [row._replace(cells=cells) for row, cells in zip(rows, table, strict=True)]
+
+
+def _blocks(spans: set[Span]) -> list[Span]:
+    blocks: list[Span] = []
+    for start, end in sorted(spans):
+        if blocks and start <= blocks[-1][1]:
+            blocks[-1] = (blocks[-1][0], max(end, blocks[-1][1]))
+        else:
+            blocks.append((start, end))
+    return blocks
+
+
+def _joined(blocks: list[Span], used: set[int], names: str) -> list[Span] | None:
+    """A word with no value below it is part of the name one space away, if there is just one."""
+    runs: list[list[int]] = []
+    for index, (start, _) in enumerate(blocks):
+        if index and re.fullmatch(r"\S \S", names[max(start - 2, 0) : start + 1]):
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    cuts = []
+    for run in runs:
+        with_values = len(used.intersection(run))
+        if with_values == len(run):
+            cuts += [blocks[index] for index in run]
+        elif with_values <= 1:
+            cuts.append((blocks[run[0]][0], blocks[run[-1]][1]))
+        else:
+            return None
+    return cuts
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    return tidy(cell[1:-1] if re.fullmatch(r'"[^"]*"', cell) else cell)
+
+
+def _holds_several(column: tuple[str, ...]) -> bool:
+    """Only text may have spaces in it, and only single numbers, as in Fiat 128."""
+    spaced = [cell.split() for cell in column if " " in cell]
+    if not spaced:
+        return False
+    numbers = [sum(map(is_number, words)) for words in spaced]
+    return any(map(is_number, column)) or max(numbers) > 1 or sum(numbers) == len(column)
