@@ -128,11 +128,12 @@ Columns (any letter case; FIRST:LAST is a range; quote names that have spaces):
   response=NAMES      what to predict
   predictors=NAMES    what to predict from (default: all the other columns)
   exclude=NAMES       columns to leave out
-  label=NAME|none     the column that names the rows (default: the first text)
+  label=NAME|none     the column that names the rows (default: distinct text)
   missing=drop        leave out rows with missing values, and count them
 
 Validation and output:
   folds=N|loo|none    the folds of the validation (default: 10)
+  group=NAME          the column that marks repeats; a group stays in one fold
   split=blocks        folds of consecutive rows, for rows like their neighbours
   seed=N              of the random folds (default: 0)
   predict=FILE        predict its rows; columns are matched by name
@@ -143,7 +144,7 @@ Options of methods (KEY= for every method that has it, ID.KEY= for one):
   scale=true          scale the predictors to unit variance
   n_components=N      fix the number of components; max_components= bounds it
   max_columns=N       bound each group, and so the time, of mpcr to mgpcr
-  groups=NAMES        a group of mgpcr; repeat the key for each group
+  groups=NAMES        a group of mgpcr's columns; repeat the key for each group
   ranks=N[,N]         the number of components of each such group
   and any other parameter of the class in simstudy.estimators
 
