@@ -2,18 +2,18 @@
 
 import inspect
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from simstudy.config import limits
 from simstudy.config.entries import Resolver, keywords, name_of
-from simstudy.config.outputs import returned_metric
+from simstudy.config.outputs import check_returned, returned_metric
 from simstudy.config.schema import Entry
 from simstudy.config.statistics import with_reference, with_statistic
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
-from simstudy.study.code import BuiltIn
+from simstudy.study.code import BuiltIn, Code
 from simstudy.study.design import Design
 from simstudy.study.method import Method
 from simstudy.study.metric import Metric, NullTarget, Quantity
@@ -40,15 +40,23 @@ def load_metrics(
     design: Design,
     resolver: Resolver,
     methods: Sequence[Method] = (),
+    outputs: Collection[str] = (),
 ) -> list[Metric]:
-    """`own` are the experiment's metrics, which may be chosen by name."""
+    """`own` are the experiment's metrics, which may be chosen by name.
+
+    `outputs` are names that the methods are known to return.
+    """
     limits.within(len(chosen), limits.METRICS, "metrics")
     by_name = {name_of(entry): entry for entry in own}
     metrics: dict[str, Metric] = {}
     for entry in chosen:
         if isinstance(entry.use, str) and entry == MetricEntry(entry.use):
             entry = by_name.get(entry.use, entry)
-        metric = _metric(entry, design, resolver, methods)
+        code, conf = resolver.resolve(entry, "metric", _known(entry.use, methods, outputs))
+        metric = with_statistic(_metric(entry, code, conf, design), entry.statistic, entry.q, resolver)
+        metric = with_reference(metric, entry.relative_to, [method.name for method in methods])
+        if entry.best is not None:
+            metric = replace(metric, best=entry.best, under_null=None)
         if metric.name in design.parameters or metric.name in ("method", "replicate", "error"):
             raise InputError(f"the metric {metric.name!r} needs a name that is no other column's")
         if _meaning(metrics.setdefault(metric.name, metric)) != _meaning(metric):
@@ -65,13 +73,18 @@ def _meaning(metric: Metric) -> tuple[Any, ...]:
     return metric.quantity.key, metric.function and metric.function.fingerprint, *summary
 
 
-def _metric(
-    entry: MetricEntry, design: Design, resolver: Resolver, methods: Sequence[Method]
-) -> Metric:
-    name, known = name_of(entry), catalog.metrics()
-    if isinstance(entry.use, str) and entry.use not in known and not {*".:"} & {*entry.use}:
-        known = {entry.use: returned_metric(entry.use, methods)}
-    code, conf = resolver.resolve(entry, "metric", known)
+def _known(use: Any, methods: Sequence[Method], outputs: Collection[str]) -> catalog.Entries:
+    if not isinstance(use, str):
+        return {}
+    if use not in outputs:
+        if use in catalog.metrics() or ":" in use or use.endswith((".py", ".R")):
+            return catalog.metrics()
+        check_returned(use, methods)
+    return {use: returned_metric(use)}
+
+
+def _metric(entry: MetricEntry, code: Code, conf: Conf, design: Design) -> Metric:
+    name = name_of(entry)
     _check(entry, conf, design)
     if entry.options and (accepted := keywords(code.load())) is not None:
         for key in entry.options.keys() - list(accepted)[2:]:
@@ -98,9 +111,7 @@ def _metric(
     if "null_flag" in conf:
         null = NullTarget(_incidental(conf["null_flag"], entry), options["level"] * entry.scale)
         metric = replace(metric, under_null=null)
-    metric = with_statistic(metric, entry.statistic, entry.q, resolver)
-    metric = with_reference(metric, entry.relative_to, [method.name for method in methods])
-    return metric if entry.best is None else replace(metric, best=entry.best, under_null=None)
+    return metric
 
 
 def _check(entry: MetricEntry, conf: Conf, design: Design) -> None:

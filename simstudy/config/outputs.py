@@ -8,34 +8,42 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from simstudy.errors import unknown
+from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
 from simstudy.study.method import Method
 
 _MEASURES = "simstudy.library.performance.measures"
-_UNRANKED = ("estimate", "se", "truth", "ci_low", "ci_high", "p_value")
 _LIKELY_TYPO = 0.75  # likeness to a built-in name
 
 
-def returned_metric(name: str, methods: Sequence[Method]) -> dict[str, Any]:
-    """Its entry, as if in conf/metrics.yaml.
-
-    Only a run shows what the methods return. But a name that none of their files holds is refused
-    at once, if it is close to a built-in one or if all the methods are built in.
-    """
-    known = catalog.metrics()
-    if name in _UNRANKED:
-        entry: dict[str, Any] = known["bias"]["extras"][name] | {"best": "none"}
-        return entry
-    near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=_LIKELY_TYPO)
-    doubtful = near or all(method.code.built_in for method in methods)
-    if doubtful and not any(_mentions(method, name) for method in methods):
-        raise unknown("metric", name, known)
+def returned_metric(name: str) -> dict[str, Any]:
+    """Its entry, as if in conf/metrics.yaml."""
+    if standard := _standard().get(name):
+        return {**standard, "best": "none"}
     return {
         "use": f"{_MEASURES}:output",
         "options": {"name": name},
         "returned": {"use": f"{_MEASURES}:names_returned"},
     }
+
+
+def _standard() -> catalog.Entries:
+    """The estimate, its interval and so on, which a method may give only by implication."""
+    extras: catalog.Entries = catalog.metrics()["bias"]["extras"]
+    return extras
+
+
+def check_returned(name: str, methods: Sequence[Method]) -> None:
+    """Only a run shows what the methods return. But a name that none of their files holds is
+    refused at once if it is close to a built-in one, has a dot, or meets only built-in methods.
+    """
+    known = catalog.metrics()
+    near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=_LIKELY_TYPO)
+    doubtful = near or "." in name or all(method.code.built_in for method in methods)
+    if doubtful and name not in _standard() and not any(_mentions(m, name) for m in methods):
+        if "." in name:
+            raise InputError(f"name a metric of your own as file.py:name or module:name, not {name}")
+        raise unknown("metric", name, known)
 
 
 def _mentions(method: Method, name: str) -> bool:

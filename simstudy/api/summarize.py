@@ -1,0 +1,116 @@
+"""`simstudy.summarize`: the performance measures of replicates that were computed elsewhere."""
+
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simstudy.analysis.findings import Findings
+from simstudy.analysis.record import describe_run
+from simstudy.analysis.tally import Tally
+from simstudy.api.imported_rows import ImportedRows
+from simstudy.api.imported_study import ImportedStudy, columns_measured
+from simstudy.api.result import Result
+from simstudy.errors import InputError
+from simstudy.files.datafile import read_frame
+from simstudy.output.claiming import claim
+from simstudy.output.rendering import render
+from simstudy.output.writing import write
+from simstudy.study.invocation import python_text, relative, user_path
+
+_NUMBERS = ("estimate", "se", "truth", "df", "ci_low", "ci_high", "p_value", "null")
+
+
+def summarize(
+    frame: pd.DataFrame | str | os.PathLike[str],
+    estimate: str | None = None,
+    se: str | None = None,
+    method: str | None = None,
+    replicate: str | None = None,
+    truth: float | str | Mapping[str, float] | None = None,
+    by: str | Sequence[str] | None = None,
+    reference: str | None = None,
+    *,
+    estimand: str | None = None,
+    df: float | str | None = None,
+    ci_low: str | None = None,
+    ci_high: str | None = None,
+    p_value: str | None = None,
+    null: bool | str | None = None,
+    level: float | None = None,
+    metrics: Any = None,
+    layout: Mapping[str, Any] | None = None,
+    title: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    reading: Mapping[str, Any] | None = None,
+) -> Result:
+    """Measure a table with one row for each replicate and method, in any order.
+
+    `frame` is a DataFrame, or a file that `simstudy fit` could read, with `reading` for its keys
+    such as `sheet` and `decimal`. The arguments from `estimate` to `null` name its columns, and
+    each but `df` and `null` defaults to the column of its own name. `truth`, `df` and `null` may
+    be values. `by` names the parameters, and `reference` the method that `relative_precision`
+    compares with. `metrics` defaults to the nine measures of Morris, White and Crowther (2019).
+    Files are written only if `out` names a folder.
+    """
+    roles = {"estimate": estimate, "se": se, "method": method, "replicate": replicate}
+    roles |= {"estimand": estimand, "ci_low": ci_low, "ci_high": ci_high, "p_value": p_value}
+    given = _given(roles | {"truth": truth, "df": df, "null": null})
+    keys = _given({"reference": reference, "level": level, "metrics": metrics, "layout": layout})
+    command = _command(frame, given | _given({"by": by, "title": title}) | keys, reading or {})
+    measured = columns_measured(metrics)
+    if isinstance(frame, pd.DataFrame):
+        name, table, notes = "replicates", frame, []
+    else:
+        numbers = [each for role in _NUMBERS if isinstance(each := given.get(role, role), str)]
+        name, table = _read(frame, [*numbers, *measured], reading or {})
+        notes = table.attrs["notes"]
+    rows = ImportedRows(table, given, by, measured)
+    imported = ImportedStudy(rows, name, title, **keys)
+    findings, replicates = _analyse(imported)
+    findings.study["command"] = command
+    findings.study["notes"][:0] = [*notes, *rows.notes, *imported.notes]
+    if out is None:
+        return Result(findings, None, replicates)
+    with claim(user_path(os.fspath(out))) as folder:
+        rendered = render(findings, folder.earlier)
+        write(folder, rendered, {}, replicates)
+    return Result(rendered.findings, folder.path, replicates)
+
+
+def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _read(path: Any, numbers: list[str], reading: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"summarize needs a DataFrame or a file, not a {type(path).__name__}")
+    return Path(path).stem, read_frame(user_path(os.fspath(path)), numbers, **reading)
+
+
+def _analyse(imported: ImportedStudy) -> tuple[Findings, pd.DataFrame]:
+    tally, tables = Tally(imported.study), []
+    for replicates, labels in imported.cells():
+        tally.add(replicates)
+        tables.append(imported.table(replicates, labels))
+    frames = tally.frames()
+    return Findings(describe_run(imported.study, tally), **frames), pd.concat(
+        tables, ignore_index=True
+    )
+
+
+def _command(source: Any, keys: Mapping[str, Any], reading: Mapping[str, Any]) -> str:
+    """A shell command if the keys can be typed, and Python otherwise."""
+    path = relative(os.fspath(source)) if isinstance(source, str | os.PathLike) else None
+    flat = {key: value for key, value in keys.items() if key != "layout"} | dict(reading)
+    flat |= {f"layout.{key}": value for key, value in dict(keys.get("layout", {})).items()}
+    lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in flat.items()}
+    if path and all(isinstance(v, str | int | float) for each in lists.values() for v in each):
+        words = (f"{key}={','.join(map(str, values))}" for key, values in lists.items())
+        return shlex.join(["simstudy", "summarize", path, *words])
+    every = {**keys, **({"reading": reading} if reading else {})}
+    arguments = (f"{key}={python_text(value)}" for key, value in every.items())
+    return f"simstudy.summarize({', '.join([repr(path) if path else 'frame', *arguments])})"
