@@ -13,7 +13,7 @@ from simstudy.analysis.values import shortfall
 class Contest:
     def __init__(self, samples: Mapping[str, Sample], best: str | float, ratios: bool) -> None:
         self.samples, self._best, self._ratios = samples, best, ratios
-        self.target = math.nan if isinstance(best, str) else best
+        self.target = math.nan if isinstance(best, str) else float(best)
         self._pairs: dict[tuple[str, str], Difference] = {}
         self._tests: dict[tuple[str, str], PairedTest] = {}
 

@@ -19,8 +19,12 @@ class Estimate:
     freedom: int = 0
     variance_within: float = math.nan  # count · se², if the replicates were independent
     variance_between: float = 0.0  # of the units' true means
-    heavy_tailed: bool = False
+    unsteadiness: float = 0.0  # the relative variance of se², which a heavy tail makes large
     normal_se: float | None = None  # of a measure whose customary error does take them so
+
+    @property
+    def heavy_tailed(self) -> bool:
+        return self.unsteadiness > _UNRELIABLE_VARIANCE_OF_VARIANCE
 
     @property
     def mcse(self) -> float:
@@ -57,8 +61,8 @@ def mean(values: Floats, unit: int = 1) -> Estimate:
         return _mean_over_units(centre, deviations, np.flatnonzero(~np.isnan(values)) // unit)
     squares = float(deviations @ deviations)
     variance = squares / (count - 1)
-    dominated = _dominated(deviations, squares)
-    return Estimate(centre, math.sqrt(variance / count), count, count - 1, variance, 0.0, dominated)
+    unsteady = _unsteadiness(deviations, squares)
+    return Estimate(centre, math.sqrt(variance / count), count, count - 1, variance, 0.0, unsteady)
 
 
 def _mean_over_units(centre: float, deviations: Floats, units: np.ndarray) -> Estimate:
@@ -75,12 +79,11 @@ def _mean_over_units(centre: float, deviations: Floats, units: np.ndarray) -> Es
     within = max(float(deviations @ deviations) - explained, 0) / max(count - groups, 1)
     typical_size = (count - float(sizes @ sizes) / count) / (groups - 1)
     between = max(explained / (groups - 1) - within, 0) / typical_size
-    return Estimate(centre, se, count, groups - 1, within, between, _dominated(totals, squares))
+    return Estimate(centre, se, count, groups - 1, within, between, _unsteadiness(totals, squares))
 
 
-def _dominated(deviations: Floats, squares: float) -> bool:
-    """Whether the variance is itself too uncertain: its relative variance is above 0.1."""
+def _unsteadiness(deviations: Floats, squares: float) -> float:
     if len(deviations) < _ENOUGH_TO_JUDGE_TAILS or not squares:
-        return False
+        return 0.0
     shares = deviations * deviations / squares
-    return float(shares @ shares) - 1 / len(shares) > _UNRELIABLE_VARIANCE_OF_VARIANCE
+    return float(shares @ shares) - 1 / len(shares)

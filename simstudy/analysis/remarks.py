@@ -17,6 +17,7 @@ from simstudy.study.replicates import CellReplicates
 
 _FEW_UNITS = 20
 _UNDERSTATED = 1.5  # the jackknife's error over the customary one
+_WILD = 0.3  # a figure made of squares passes the limit for a mean even on normal values
 
 
 @dataclass
@@ -79,7 +80,7 @@ class Remarks:
             )
         if too_far_out(own):
             return "Too few replicates lie beyond the quantile for its error to be reliable"
-        if ours.heavy_tailed:
+        if ours.heavy_tailed and (own.linear is None or own.is_mean or ours.unsteadiness > _WILD):
             figure = "mean" if own.is_mean else "figure"
             return f"A few replicates dominate the {figure}, so its standard error is unreliable"
         return ""

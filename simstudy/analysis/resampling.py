@@ -1,6 +1,6 @@
 """Bootstrap resamples of a cell's replicates. They are seeded, so every run gives the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -8,23 +8,26 @@ from numpy.typing import NDArray
 
 Rows = NDArray[np.integer]
 
+CHUNK = 50_000  # values that are worked on at once, and fit in the processor's cache
 _SEED = 0
 _MOST, _FEWEST = 999, 199  # resamples
 _WORK = 20_000_000  # resamples × replicates, past which there are fewer
-CHUNK = 1_000_000  # values that are held at once
+_LARGEST_KEPT = 2_000  # replicates
 
 
-def _draw(units: int, unit: int, resamples: int, chunk: int) -> Rows:
-    drawn = np.random.default_rng([_SEED, chunk]).integers(units, size=(resamples, units, 1))
-    return (drawn * unit + np.arange(unit)).reshape(resamples, -1)
-
-
-_first = lru_cache(maxsize=4)(_draw)  # most cells of a study have the same size
-
-
-def resamples(units: int, unit: int) -> Iterator[Rows]:
-    """Whole units, drawn with replacement, in chunks of shape (resamples, units × unit)."""
-    size = units * unit
+def _draw(units: int, unit: int) -> Iterator[Rows]:
+    size, rng = units * unit, np.random.default_rng(_SEED)
     count, step = min(max(_WORK // size, _FEWEST), _MOST), max(CHUNK // size, 1)
     for done in range(0, count, step):
-        yield (_draw if done else _first)(units, unit, min(step, count - done), done)
+        drawn = rng.integers(units, size=(min(step, count - done), units, 1))
+        yield (drawn * unit + np.arange(unit) if unit > 1 else drawn).reshape(-1, size)
+
+
+@lru_cache(maxsize=2)  # most cells of a study have the same size
+def _kept(units: int, unit: int) -> list[Rows]:
+    return list(_draw(units, unit))
+
+
+def resamples(units: int, unit: int) -> Iterable[Rows]:
+    """Whole units, drawn with replacement, in chunks of shape (resamples, units × unit)."""
+    return _kept(units, unit) if units * unit <= _LARGEST_KEPT else _draw(units, unit)

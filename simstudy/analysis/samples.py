@@ -61,7 +61,7 @@ class Evidence(ABC):
         variance = spread.variance_within * units / (units - 1)
         within, between = self._parts(variance, count, units)
         se = math.sqrt(variance)
-        return Estimate(value, se, count, units - 1, within, between, spread.heavy_tailed)
+        return Estimate(value, se, count, units - 1, within, between, spread.unsteadiness)
 
     def _parts(self, variance: float, count: int, units: int) -> tuple[float, float]:
         """The variance is within / count + between / units."""
@@ -152,7 +152,7 @@ class Sample(Evidence):
 
 
 def _binomial(found: Estimate, unit: int) -> Estimate:
-    found.heavy_tailed = False
+    found.unsteadiness = 0.0
     if unit == 1 and found.count > 1:
         found.se *= math.sqrt(1 - 1 / found.count)
     return found

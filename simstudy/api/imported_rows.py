@@ -158,7 +158,9 @@ class ImportedRows:
                 each = {str(name): item for name, item in value.items()}
                 for name in each.keys() - self.estimand.levels:
                     raise unknown(f"estimand in {role}:", name, filter(None, self.estimand.levels))
-            if not all(isinstance(v, Real) and (role == "df" or np.isfinite(v)) for v in each.values()):
+            if not all(
+                isinstance(v, Real) and (role == "df" or np.isfinite(v)) for v in each.values()
+            ):
                 raise InputError(f"{role} must be a number or a column's name, not {value!r}")
             values = np.array([each.get(name, np.nan) for name in self.estimand.levels], float)
             found[role] = values[self.estimand.codes]

@@ -164,7 +164,9 @@ class ImportedStudy:
                 for name, values in rows.numbers.items():
                     columns[name][slots[own]] = values[places[own]]
                 for key, values in self._measure(columns, len(labels)):
-                    scores[method].values.setdefault(key, {})[rows.estimand.levels[estimand]] = values
+                    scores[method].values.setdefault(key, {})[rows.estimand.levels[estimand]] = (
+                        values
+                    )
             names = [rows.replicate.levels[label] for label in labels]
             yield CellReplicates(cell, len(labels), scores), names
 

@@ -3,6 +3,7 @@
 import os
 import shlex
 from collections.abc import Mapping, Sequence
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,8 @@ from simstudy.analysis.tally import Tally
 from simstudy.api.imported_rows import ImportedRows
 from simstudy.api.imported_study import ImportedStudy, columns_measured
 from simstudy.api.result import Result
-from simstudy.errors import InputError
-from simstudy.files.datafile import read_frame
+from simstudy.errors import InputError, unknown
+from simstudy.files import datafile
 from simstudy.output.claiming import claim
 from simstudy.output.rendering import render
 from simstudy.output.writing import write
@@ -45,11 +46,11 @@ def summarize(
     layout: Mapping[str, Any] | None = None,
     title: str | None = None,
     out: str | os.PathLike[str] | None = None,
-    reading: Mapping[str, Any] | None = None,
+    **reading: Any,
 ) -> Result:
     """Measure a table with one row for each replicate and method, in any order.
 
-    `frame` is a DataFrame, or a file that `simstudy fit` could read, with `reading` for its keys
+    `frame` is a DataFrame, or a file that `simstudy fit` could read, with its `reading` keys
     such as `sheet` and `decimal`. The arguments from `estimate` to `null` name its columns, and
     each but `df` and `null` defaults to the column of its own name. `truth`, `df` and `null` may
     be values. `by` names the parameters, and `reference` the method that `relative_precision`
@@ -60,13 +61,17 @@ def summarize(
     roles |= {"estimand": estimand, "ci_low": ci_low, "ci_high": ci_high, "p_value": p_value}
     given = _given(roles | {"truth": truth, "df": df, "null": null})
     keys = _given({"reference": reference, "level": level, "metrics": metrics, "layout": layout})
-    command = _command(frame, given | _given({"by": by, "title": title}) | keys, reading or {})
+    command = _command(frame, given | _given({"by": by, "title": title}) | keys, reading)
+    for key in reading.keys() - set(
+        () if isinstance(frame, pd.DataFrame) else datafile.READER_KEYS
+    ):
+        raise unknown("argument of summarize:", key, list(signature(summarize).parameters)[:-1])
     measured = columns_measured(metrics)
     if isinstance(frame, pd.DataFrame):
         name, table, notes = "replicates", frame, []
     else:
         numbers = [each for role in _NUMBERS if isinstance(each := given.get(role, role), str)]
-        name, table = _read(frame, [*numbers, *measured], reading or {})
+        name, table = _read(frame, [*numbers, *measured], reading)
         notes = table.attrs["notes"]
     rows = ImportedRows(table, given, by, measured)
     imported = ImportedStudy(rows, name, title, **keys)
@@ -88,7 +93,16 @@ def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
 def _read(path: Any, numbers: list[str], reading: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"summarize needs a DataFrame or a file, not a {type(path).__name__}")
-    return Path(path).stem, read_frame(user_path(os.fspath(path)), numbers, **reading)
+    options = datafile.reader_options({key: _typed(value) for key, value in reading.items()})
+    try:
+        return Path(path).stem, datafile.read_frame(user_path(os.fspath(path)), numbers, **options)
+    except InputError as error:
+        offered = any(f"{key}=" in error.hint for key in datafile.READER_KEYS)
+        raise InputError(f"{error} ({error.hint})" if offered else error) from None
+
+
+def _typed(value: Any) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
 def _analyse(imported: ImportedStudy) -> tuple[Findings, pd.DataFrame]:
@@ -97,9 +111,8 @@ def _analyse(imported: ImportedStudy) -> tuple[Findings, pd.DataFrame]:
         tally.add(replicates)
         tables.append(imported.table(replicates, labels))
     frames = tally.frames()
-    return Findings(describe_run(imported.study, tally), **frames), pd.concat(
-        tables, ignore_index=True
-    )
+    findings = Findings(describe_run(imported.study, tally), **frames)
+    return findings, pd.concat(tables, ignore_index=True)
 
 
 def _command(source: Any, keys: Mapping[str, Any], reading: Mapping[str, Any]) -> str:
@@ -107,10 +120,9 @@ def _command(source: Any, keys: Mapping[str, Any], reading: Mapping[str, Any]) -
     path = relative(os.fspath(source)) if isinstance(source, str | os.PathLike) else None
     flat = {key: value for key, value in keys.items() if key != "layout"} | dict(reading)
     flat |= {f"layout.{key}": value for key, value in dict(keys.get("layout", {})).items()}
-    lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in flat.items()}
-    if path and all(isinstance(v, str | int | float) for each in lists.values() for v in each):
-        words = (f"{key}={','.join(map(str, values))}" for key, values in lists.items())
+    lists = [v if isinstance(v, list | tuple) else [v] for v in flat.values()]
+    if path and all(isinstance(v, str | int | float) for each in lists for v in each):
+        words = (f"{key}={_typed(value)}" for key, value in flat.items())
         return shlex.join(["simstudy", "summarize", path, *words])
-    every = {**keys, **({"reading": reading} if reading else {})}
-    arguments = (f"{key}={python_text(value)}" for key, value in every.items())
+    arguments = (f"{key}={python_text(value)}" for key, value in {**keys, **reading}.items())
     return f"simstudy.summarize({', '.join([repr(path) if path else 'frame', *arguments])})"

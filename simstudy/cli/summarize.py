@@ -44,19 +44,20 @@ _TEXTS = (
     *("by", "reference", "title", "out"),
 )
 _VALUES = ("truth", "df", "null", "level")
-_READING = ("sheet", "header", "skip", "delimiter", "decimal", "encoding")
 
 
 def main(arguments: list[str]) -> int:
     from simstudy.api.summarize import summarize
     from simstudy.config.overrides import parse_overrides
+    from simstudy.files.datafile import READER_KEYS
     from simstudy.progress import Progress
+    from simstudy.report import terminal
 
     files, words = split(arguments)
     if len(files) != 1:
         raise InputError("name one file, as in `simstudy summarize fits.csv estimate=b truth=0.5`")
     of_layout = [word for word in words if word.startswith("layout.")]
-    known = [*_TEXTS, *_VALUES, *_READING, "metrics", "layout.rows", "layout.columns"]
+    known = [*_TEXTS, *_VALUES, *READER_KEYS, "metrics", "layout.rows", "layout.columns"]
     texts = text_values([word for word in words if word not in of_layout], known)
     keys: dict[str, Any] = {key: texts[key] for key in _TEXTS if key in texts}
     keys |= {key: _value(texts[key]) for key in _VALUES if key in texts}
@@ -66,9 +67,9 @@ def main(arguments: list[str]) -> int:
         name = key.removeprefix("layout.")
         one_of_many = name in ("rows", "columns", "metrics") and not isinstance(value, list)
         keys.setdefault("layout", {})[name] = [value] if one_of_many else value
-    reading = {key: texts[key] for key in _READING if key in texts}
-    result = summarize(files[0], **keys, reading=reading)
-    result.show()
+    reading = {key: texts[key] for key in READER_KEYS if key in texts}
+    result = summarize(files[0], **keys, **reading)
+    terminal.show(result._findings)
     sys.stdout.flush()
     Progress().say(f"Wrote {texts['out']}/" if result.folder else "Add out=FOLDER to keep these.")
     return 0

@@ -53,7 +53,9 @@ def load_metrics(
         if isinstance(entry.use, str) and entry == MetricEntry(entry.use):
             entry = by_name.get(entry.use, entry)
         code, conf = resolver.resolve(entry, "metric", _known(entry.use, methods, outputs))
-        metric = with_statistic(_metric(entry, code, conf, design), entry.statistic, entry.q, resolver)
+        metric = with_statistic(
+            _metric(entry, code, conf, design), entry.statistic, entry.q, resolver
+        )
         metric = with_reference(metric, entry.relative_to, [method.name for method in methods])
         if entry.best is not None:
             metric = replace(metric, best=entry.best, under_null=None)

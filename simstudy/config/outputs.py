@@ -42,7 +42,9 @@ def check_returned(name: str, methods: Sequence[Method]) -> None:
     doubtful = near or "." in name or all(method.code.built_in for method in methods)
     if doubtful and name not in _standard() and not any(_mentions(m, name) for m in methods):
         if "." in name:
-            raise InputError(f"name a metric of your own as file.py:name or module:name, not {name}")
+            raise InputError(
+                f"name a metric of your own as file.py:name or module:name, not {name}"
+            )
         raise unknown("metric", name, known)
 
 
