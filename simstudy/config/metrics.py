@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from simstudy.config import limits
+from simstudy.config import limits, written
 from simstudy.config.entries import Resolver, keywords, name_of
 from simstudy.config.outputs import check_returned, returned_metric
-from simstudy.config.schema import Entry
+from simstudy.config.schema import Entry, Unread
 from simstudy.config.statistics import with_reference, with_statistic
 from simstudy.errors import InputError, unknown
 from simstudy.library import catalog
@@ -24,7 +24,7 @@ Conf = Mapping[str, Any]  # as in conf/metrics.yaml; empty for a user's function
 
 @dataclass
 class MetricEntry(Entry):
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Unread] = field(default_factory=dict)
     best: Literal["low", "high", "none"] | float | None = None
     digits: int | None = None
     statistic: Any = None  # a name, file.py:function, or the function itself
@@ -53,6 +53,7 @@ def load_metrics(
         if isinstance(entry.use, str) and entry == MetricEntry(entry.use):
             entry = by_name.get(entry.use, entry)
         code, conf = resolver.resolve(entry, "metric", _known(entry.use, methods, outputs))
+        entry = replace(entry, options=_options(entry, code, conf, resolver))
         metric = with_statistic(
             _metric(entry, code, conf, design), entry.statistic, entry.q, resolver
         )
@@ -85,12 +86,22 @@ def _known(use: Any, methods: Sequence[Method], outputs: Collection[str]) -> cat
     return {use: returned_metric(use)}
 
 
+def _options(entry: MetricEntry, code: Code, conf: Conf, resolver: Resolver) -> dict[str, Any]:
+    if not entry.options:
+        return {}
+    accepted = {} if conf.get("timed") else keywords(code.load())
+    if accepted is not None:
+        for key in entry.options.keys() - list(accepted)[2:]:
+            raise unknown(f"option of {name_of(entry)}:", key, list(accepted)[2:])
+    return {
+        key: written.for_option(code, key, (accepted or {}).get(key), value, resolver.remarks)
+        for key, value in entry.options.items()
+    }
+
+
 def _metric(entry: MetricEntry, code: Code, conf: Conf, design: Design) -> Metric:
     name = name_of(entry)
     _check(entry, conf, design)
-    if entry.options and (accepted := keywords(code.load())) is not None:
-        for key in entry.options.keys() - list(accepted)[2:]:
-            raise unknown(f"option of {name}:", key, list(accepted)[2:])
     options = conf.get("options", {}) | entry.options
     quantity = Quantity(name, code, options, timed=conf.get("timed", False))
     metric = Metric(
@@ -127,8 +138,6 @@ def _check(entry: MetricEntry, conf: Conf, design: Design) -> None:
         raise InputError(f"the digits of {name} must be from 0 to {_MOST_DIGITS}")
     if not 0 < entry.scale < math.inf:
         raise InputError(f"the scale of {name} must be a number above 0, such as 100")
-    if conf.get("timed") and entry.options:
-        raise InputError(f"the metric {name} has no options")
     level = entry.options.get("level", 0.5)
     if conf and not (isinstance(level, int | float) and 0 < level < 1):
         raise InputError(f"the level of {name} must lie between 0 and 1, not {level!r}")

@@ -6,15 +6,11 @@ from scipy import stats
 
 from simstudy.analysis.estimates import mean
 from simstudy.analysis.paired import holm, paired_test
-from simstudy.analysis.samples import Difference, Sample
-from simstudy.analysis.statistics import STATISTICS
+from simstudy.analysis.samples import Difference
+from tests.analysis.simulated import sample
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 600))
-
-
-def sample(statistic, *columns, unit=1):
-    return Sample(STATISTICS[statistic], columns, unit)
 
 
 def test_the_mean_skips_missing_replicates():
