@@ -13,6 +13,7 @@ from simstudy.analysis.findings import COLUMNS
 from simstudy.core.arrays import Floats
 from simstudy.errors import InputError, unknown
 from simstudy.files.names import find_name, find_names, matches
+from simstudy.library import catalog
 
 _KEYS = ("method", "estimand", "replicate")
 _OUTPUTS = ("estimate", "se", "ci_low", "ci_high", "p_value")
@@ -73,7 +74,9 @@ class ImportedRows:
         self._check_distinct()
         self.numbers = self._all_numbers(given)
         for name in measured:
-            self.numbers[name] = self._numbers(find_name(names, name, "metric or column"))
+            if not matches(names, name):
+                raise unknown("metric or column", name, [*names, *catalog.metrics()])
+            self.numbers[name] = self._numbers(find_name(names, name))
         self._check_numbers()
 
     def _roles(self, given: Mapping[str, Any], parameters: list[str]) -> dict[str, str]:

@@ -131,7 +131,7 @@ class ImportedStudy:
         possible = [entry for entry in wanted if not lacking[entry.use]]
         if len(possible) < len(wanted):
             roles = {n if n in ("estimate", "truth") else "se" for e in lacking.values() for n in e}
-            if metrics or not possible:
+            if metrics or not possible or ("se" in held and "estimate" not in held):
                 raise self._rows.ask_for(min(roles))
             left_out = ", ".join(name for name in lacking if lacking[name])
             keys = " and ".join(f"{role}=" for role in sorted(roles))

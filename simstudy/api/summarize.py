@@ -16,7 +16,8 @@ from simstudy.api.imported_rows import ImportedRows
 from simstudy.api.imported_study import ImportedStudy, columns_measured
 from simstudy.api.result import Result
 from simstudy.errors import InputError, unknown
-from simstudy.files import datafile
+from simstudy.files.datafile import read_frame
+from simstudy.files.keys import READER_KEYS, reader_options, showing_hints
 from simstudy.output.claiming import claim
 from simstudy.output.rendering import render
 from simstudy.output.writing import write
@@ -62,9 +63,7 @@ def summarize(
     given = _given(roles | {"truth": truth, "df": df, "null": null})
     keys = _given({"reference": reference, "level": level, "metrics": metrics, "layout": layout})
     command = _command(frame, given | _given({"by": by, "title": title}) | keys, reading)
-    for key in reading.keys() - set(
-        () if isinstance(frame, pd.DataFrame) else datafile.READER_KEYS
-    ):
+    for key in reading.keys() - set(() if isinstance(frame, pd.DataFrame) else READER_KEYS):
         raise unknown("argument of summarize:", key, list(signature(summarize).parameters)[:-1])
     measured = columns_measured(metrics)
     if isinstance(frame, pd.DataFrame):
@@ -93,12 +92,9 @@ def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
 def _read(path: Any, numbers: list[str], reading: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"summarize needs a DataFrame or a file, not a {type(path).__name__}")
-    options = datafile.reader_options({key: _typed(value) for key, value in reading.items()})
-    try:
-        return Path(path).stem, datafile.read_frame(user_path(os.fspath(path)), numbers, **options)
-    except InputError as error:
-        offered = any(f"{key}=" in error.hint for key in datafile.READER_KEYS)
-        raise InputError(f"{error} ({error.hint})" if offered else error) from None
+    with showing_hints():
+        table = read_frame(user_path(os.fspath(path)), numbers, **reader_options(reading))
+    return Path(path).stem, table
 
 
 def _typed(value: Any) -> str:

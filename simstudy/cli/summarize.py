@@ -49,7 +49,7 @@ _VALUES = ("truth", "df", "null", "level")
 def main(arguments: list[str]) -> int:
     from simstudy.api.summarize import summarize
     from simstudy.config.overrides import parse_overrides
-    from simstudy.files.datafile import READER_KEYS
+    from simstudy.files.keys import READER_KEYS
     from simstudy.progress import Progress
     from simstudy.report import terminal
 
