@@ -70,7 +70,8 @@ class ImportedRows:
         parameters = [find_name(names, str(name), "column in by:") for name in typed]
         self._columns = self._roles(given, parameters)
         self.parameters = {name: _factor(self._column(name)) for name in parameters}
-        self.method, self.estimand, self.replicate = map(self._key, _KEYS)
+        self.method, self.estimand = self._key("method"), self._key("estimand")
+        self.replicate = self._key("replicate")
         self._check_distinct()
         self.numbers = self._all_numbers(given)
         for name in measured:
