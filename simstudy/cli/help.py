@@ -1,19 +1,22 @@
 """The text of --help."""
 
+from simstudy.cli import summarize
+
 OVERVIEW = """\
 simstudy regenerates the simulation tables of statistics papers, and says
 whether each published figure holds.
 
 Usage: simstudy COMMAND [ARGUMENT ...] [key=value ...]
 
-  run      regenerate a table, sweep a grid, or add your own method
-  list     name the experiments, methods, designs and metrics
-  show     print a study's configuration and how many fits are missing
-  replay   rebuild one replicate, with the full traceback of a failure
-  report   write one HTML page for everything in results/
-  new      write a small working study to edit
-  fit      fit the estimators to your own data
-  store    list, merge or prune the stored replicates
+  run        regenerate a table, sweep a grid, or add your own method
+  list       name the experiments, methods, designs and metrics
+  show       print a study's configuration and how many fits are missing
+  replay     rebuild one replicate, with the full traceback of a failure
+  report     write one HTML page for everything in results/
+  new        write a small working study to edit
+  fit        fit the estimators to your own data
+  summarize  measure replicates that were computed elsewhere
+  store      list, merge or prune the stored replicates
 
 Examples:
   simstudy run table4
@@ -158,6 +161,7 @@ Examples:
   simstudy fit a.xlsx "response=Yield (t/ha)" method=ridge exclude=plot
   simstudy fit old.csv response=y method=pls predict=new.csv out=results/y
 """,
+    "summarize": summarize.HELP,
     "store": """
 Usage: simstudy store [list] [store=FOLDER]
        simstudy store merge OTHER [OTHER ...] [store=FOLDER]
