@@ -63,8 +63,15 @@ def rounded(frame: pd.DataFrame, parameters: Collection[str]) -> pd.DataFrame:
     return result
 
 
+def _as_floats(frame: pd.DataFrame, parameters: Collection[str]) -> pd.DataFrame:
+    """A column of figures is read as whole numbers if they all happen to be."""
+    whole = frame.select_dtypes("integer")
+    return frame.astype({name: float for name in whole if name not in parameters})
+
+
 def alike(ours: pd.DataFrame, theirs: pd.DataFrame, parameters: Collection[str]) -> bool:
     """Whether two frames that were read from files differ in no more than their last digits."""
+    ours, theirs = (_as_floats(each, parameters) for each in (ours, theirs))
     figures = _figures(ours, parameters)
     if list(ours) != list(theirs) or figures != _figures(theirs, parameters):
         return False

@@ -104,7 +104,14 @@ class ReplicatesFile:
 
 
 def _joined(first: Any, second: Any) -> Any:
-    return pa.concat_tables([first, second], promote_options="default")
+    """A column that one of them lacks is empty there."""
+    table = pa.concat_tables([first, second], promote_options="default")
+    for place, name in enumerate(table.column_names):
+        if name.rstrip("_") == ESTIMAND and name not in {*first.column_names} & {
+            *second.column_names
+        }:
+            table = table.set_column(place, name, table[name].fill_null(""))
+    return table
 
 
 def _table(blocks: Sequence[_Block], axes: Mapping[str, Any]) -> Any:

@@ -22,7 +22,10 @@ def metric(record: MetricRecord, study: Study) -> MetricRecord:
     said = label.lower().replace("_", " ").replace("(", " ").replace(")", " ")
     details = [statistic] * (statistic != "" and f" {statistic.lower()} " not in f" {said} ")
     for method in study["methods"]:
-        if method["name"] == record.get("relative_to") and method["label"] not in label:
+        if (
+            method["name"] == record.get("relative_to")
+            and f" {method['label'].lower()} " not in f" {said} "
+        ):
             details.append(f"relative to {method['label']}")
     if (scale := record.get("scale", 1)) != 1 and not (f"{scale:g}" in label or "%" in label):
         details.append(f"×{scale:g}")

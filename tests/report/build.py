@@ -240,6 +240,13 @@ def cases():
             {"n": [30, 60], "p": [10, 15], "m": [1, 3, 8]}, table="", published=False
         ),
         "failing": _failing(),
+        "nested": findings(
+            GROUPED | {"k": [(4, 4), (4, 8, 12)], "τ": AWKWARD[:2]},
+            "AB",
+            layout={"rows": ["method", "κ"], "columns": ["k", "τ", "n", "ρ"], "errors": True},
+            average_over=["ρ"],
+            published=False,
+        ),
         "huge values": findings(scale=1e12, published=False),
         "many axes": findings(
             {f"a_long_parameter_{index}": ["one value", "another"] for index in range(6)},

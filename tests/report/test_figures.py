@@ -1,8 +1,5 @@
 import io
-import subprocess
-import sys
 
-import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
@@ -10,6 +7,7 @@ from matplotlib.text import Text
 from PIL import Image
 
 from simstudy.drawing import style
+from simstudy.drawing.files import figure_bytes
 from simstudy.errors import InputError
 from simstudy.report import figures
 from simstudy.report.view import View
@@ -29,7 +27,7 @@ def legend(figure):
 
 
 def assert_within_the_page(figure):
-    figure.draw_without_rendering()
+    figure.get_layout_engine().execute(figure)
     drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
     assert min(drawn.x0, drawn.y0, width - drawn.x1, height - drawn.y1) > -0.02
 
@@ -80,6 +78,16 @@ def test_a_published_figure_agrees_exactly_if_it_lies_in_the_pale_bar():
     assert inside == (findings.summary["verdict"] == "agrees").tolist() == [False, True, True]
 
 
+def test_the_pale_bar_is_the_band_of_the_findings_and_a_bound_gives_it_one_end():
+    findings = build.findings(methods="A")
+    findings.summary["band_low"] = [1.9, 2.0, -np.inf]
+    findings.summary["band_high"] = [2.9, 2.3, 2.4]
+    bars = figures.comparison(View(findings)).axes[0].collections[0].get_segments()
+    *closed, (low, high) = (bar[:, 0].tolist() for bar in bars)
+    assert (closed, high) == ([[1.9, 2.9], [2.0, 2.3]], 2.4)
+    assert -np.inf < low < findings.summary.loc[2, ["estimate", "published"]].min()
+
+
 def test_a_nested_loop_adds_z_for_a_table_and_the_shortfall_otherwise():
     assert "z against published" in texts(figures.nested_loop(View(build.findings())))
     panel = figures.nested_loop(View(build.findings(changed=True))).axes[1]
@@ -104,7 +112,7 @@ def test_panels_share_a_scale_unless_one_dwarfs_the_rest():
 
 def test_a_png_keeps_the_colours_of_its_areas():
     figure = figures.main_figure(View(build.cases()["sweep"]))
-    image = Image.open(io.BytesIO(style.figure_bytes(figure, "png"))).convert("RGB")
+    image = Image.open(io.BytesIO(figure_bytes(figure, "png"))).convert("RGB")
     counts = {colour: count for count, colour in image.getcolors()}
     assert min(counts[255, 255, 255], counts[0xE2, 0xE2, 0xE2]) > 5000
 
@@ -147,7 +155,7 @@ def test_labels_are_not_read_as_mathematics():
     labels = [*build.AWKWARD, r"$\nosuchcommand$", "_private"]
     figure = figures.comparison(View(build.findings(methods=labels)))
     assert [text.replace(r"\$", "$") for text in legend(figure)][: len(labels)] == labels
-    assert style.figure_bytes(figure, "pdf").startswith(b"%PDF")
+    assert figure_bytes(figure, "pdf").startswith(b"%PDF")
 
 
 def test_a_wrong_metric_is_named():
@@ -156,22 +164,3 @@ def test_a_wrong_metric_is_named():
         figures.sweep_curves(View(findings), "riks")
     with pytest.raises(InputError, match="metrics=risk"):
         figures.winner_map(View(findings), "risk")
-
-
-def test_files_are_small_and_the_same_in_another_process(tmp_path):
-    code = (
-        "import sys, pathlib; from simstudy.report import figures, style\n"
-        "from tests.report import build\n"
-        "figure = figures.main_figure(View(build.findings(changed=True)))\n"
-        "for kind in 'png', 'pdf':\n"
-        "    pathlib.Path(sys.argv[1], kind).write_bytes(style.figure_bytes(figure, kind))\n"
-        "assert 'matplotlib.pyplot' not in sys.modules"
-    )
-    subprocess.run([sys.executable, "-c", code, tmp_path], check=True, cwd=build.ROOT)
-    settings = dict(mpl.rcParams.copy().find_all("^(?!backend$)"))
-    figure = figures.main_figure(View(build.findings(changed=True)))
-    for kind in ("pdf", "png"):
-        content = style.figure_bytes(figure, kind)
-        assert content == (tmp_path / kind).read_bytes()
-        assert len(content) < 50_000
-    assert settings == dict(mpl.rcParams.copy().find_all("^(?!backend$)"))

@@ -1,3 +1,4 @@
+import math
 import re
 import shutil
 import subprocess
@@ -6,7 +7,6 @@ import pytest
 
 from simstudy.report.documents import documents, table_latex
 from simstudy.report.view import View
-from simstudy.tables import latex_text
 from tests.report import build
 
 RESULTS = build.ROOT / "results"
@@ -85,7 +85,8 @@ def test_a_grouped_table_stays_in_one_piece_with_its_average_across_the_keys():
 
 def test_a_footnote_on_every_row_takes_its_room_once():
     findings = build.findings({"m": range(24)}, "A", published=False)
-    findings.summary["failed"] = 1
+    findings.summary[["estimate", "failed"]] = [math.nan, 1000]
+    assert table_latex(View(findings)).count("failed in every") == 1
     assert table_latex(View(findings)).count(r"\begin{tabular}") == 1
 
 
@@ -95,23 +96,3 @@ def test_a_split_table_keeps_every_figure_and_one_caption():
     assert text.count(r"\begin{tabular}") > 1
     assert text.count(r"\caption") == 1
     assert all(f"{value:.4f}" in text for value in findings.summary["estimate"])
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("Cp# 50%_a & <b>", r"Cp\# 50\%\_a \& $<$b$>$"),
-        ("$x$", r"$\$$x$\$$"),
-        ("[bold]", "{[}bold{]}"),
-        (r"\input{x}", r"$\backslash$input\{x\}"),
-        ("Erdős λ", r"Erd\H{o}s $\lambda$"),
-        ("ρ_y", r"$\rho_y$"),
-        ("a--b", "a-{}-b"),
-    ],
-)
-def test_text_stays_text(text, expected):
-    assert latex_text.escape(text) == expected
-
-
-def test_numbers_get_minus_signs_and_powers_of_ten():
-    assert latex_text.number("(-0.5, 2.3e-06)") == r"($-$0.5, 2.3${}\times10^{-6}$)"

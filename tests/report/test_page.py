@@ -7,8 +7,9 @@ import subprocess
 
 import pytest
 
+from simstudy.drawing.panels import notice
 from simstudy.report.documents import documents
-from simstudy.report.page import fragment, page
+from simstudy.report.page import Section, fragment, page
 from simstudy.report.view import View
 from tests.report import build
 
@@ -37,7 +38,10 @@ CASES = ["grouped", "metrics, awkward", "failing", "example", "means, one replic
 
 @pytest.fixture(scope="module")
 def report():
-    return page([build.cases()[case] for case in CASES])
+    with pytest.MonkeyPatch.context() as patch:  # the figures have tests of their own
+        patch.setattr("simstudy.report.figures.main_figure", lambda _: notice("A figure"))
+        patch.setattr("simstudy.report.figures.replicates.that_apply", lambda *_: {})
+        return page([Section(build.cases()[case]) for case in CASES])
 
 
 @pytest.fixture(scope="module")

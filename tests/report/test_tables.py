@@ -6,7 +6,6 @@ from simstudy.report import comparison, layouts, ranking, scoreboard
 from simstudy.report.documents import documents, table_markdown
 from simstudy.report.layouts import standings
 from simstudy.report.view import View
-from simstudy.tables import numbers
 from tests.report import build
 
 
@@ -42,7 +41,7 @@ def test_a_lone_method_is_not_called_the_best():
 def test_grouped_means_rank_within_each_block_and_end_with_the_average():
     findings = build.cases()["grouped"]
     (table,) = tables("grouped")
-    assert [(group.text, span) for group, span in table.groups()] == [
+    assert [(group.text, span) for group, span in table.groups()[0]] == [
         ("", 3),
         ("n = 30", 4),
         ("n = 50", 4),
@@ -128,7 +127,7 @@ def test_the_standings_say_which_method_to_pick():
 def test_the_standings_leave_out_a_cell_where_a_method_has_no_estimate():
     (table,) = standings.tables(View(build.cases()["failing"]))
     assert "over 2 cells" in table.caption
-    assert [row[0].text for row in table.rows if row[1].note] == ["B"]
+    assert [row[0].text for row in table.rows if row[1].sample] == ["B"]
 
 
 def test_a_winner_is_starred_only_if_significant():
@@ -148,9 +147,9 @@ def test_odd_parameter_values_are_kept_apart():
     assert texts(table)[-1][:4] == ["inf", "false", "equal", "none"]
 
 
-def test_failures_are_footnoted():
+def test_failures_are_marked():
     (table,) = tables("failing")
-    assert "Leaves out" in table.rows[0][2].note
+    assert (table.rows[0][2].sample, "some failed" in table.notes[-1]) == ("993", True)
     assert (table.rows[1][2].text, table.rows[1][2].note[-16:]) == ("–", "every replicate.")
 
 
@@ -241,8 +240,8 @@ def test_the_scoreboard_counts_only_tables_as_they_stand():
         build.findings(table=""),
     ]
     lines = scoreboard.markdown(studies).splitlines()
-    assert (
-        lines[0] == "Simulations: 9 of 12 figures agree and 3 differ; 0.02 would differ by chance."
+    assert lines[0] == (
+        "Simulations: 9 of 12 figures agree and 3 differ; up to 0.02 would differ by chance."
     )
     assert lines[2] == "Worked examples, to the printed digits: 6 of 7 figures agree and 1 differs."
     assert [line for line in lines if line.endswith(("demo |", "|  |"))] == [
@@ -265,26 +264,3 @@ def test_markdown_keeps_labels_as_text():
     text = table_markdown(View(build.cases()["metrics, awkward"]))
     escaped = [r"Cp\# 50%\_a &amp; &lt;b&gt;", "=1+1", r"\$x\$", r"\[bold\]", build.AWKWARD[-1]]
     assert f"| {' | '.join(escaped)} |" in text
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        (numbers.fixed(-1e-9, 2), "0.00"),
-        (numbers.fixed(2.5e12, 2), "2.500e+12"),
-        (numbers.fixed(5.97741e-6, 10), "5.9774e-06"),
-        (numbers.fixed(math.inf, 2), "inf"),
-        (numbers.fixed(math.nan, 2), ""),
-        (numbers.error(0.0004, 2), "<0.01"),
-        (numbers.p_value(0.0), "<1e-300"),
-        (numbers.p_value(math.nan), ""),
-    ],
-)
-def test_numbers(text, expected):
-    assert text == expected
-
-
-def test_digits_follow_the_standard_error_or_else_the_estimate():
-    assert numbers.digits_for([0.95], [0.0069]) == 4
-    assert numbers.digits_for([123.456], [math.nan]) == 1
-    assert [numbers.printed_digits(each) for each in ["1.50", "2.3e-6", "7", ""]] == [2, 7, 0, None]
