@@ -24,6 +24,7 @@ _LOG_RATIO = 50
 
 def notice(text: str) -> Figure:
     figure = style.new_figure(height=1.0)
+    figure.set_layout_engine(None)  # it has no panel to lay out
     figure.text(0.5, 0.5, text, ha="center", va="center", size=style.FONT_SIZE, color=style.MUTED)
     return figure
 

@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
 
-from simstudy.drawing.files import figure_bytes as figure_bytes
-from simstudy.drawing.files import missing_glyphs_allowed as missing_glyphs_allowed
+from simstudy.drawing.files import figure_bytes
 from simstudy.tables.table import one_line, wrap_words
 
 # Okabe and Ito's colours without the yellow, then four of Tol's. There are 11 colours and 12

@@ -32,7 +32,8 @@ def read_frame(name: str, file: Path | bytes | None, study: Study) -> pd.DataFra
     is_example = study["layout"]["kind"] == "example"
     grid = [p for p in study["grid"] if name != "averages" or p not in study["average_over"]]
     if file is None:
-        return pd.DataFrame(columns=[] if is_example else [*grid, *COLUMNS[name]])
+        own = [each + "_" * (each in study["grid"]) for each in COLUMNS[name]]
+        return pd.DataFrame(columns=[] if is_example else [*grid, *own])
     texts = [
         *TEXT_COLUMNS,
         *grid,

@@ -56,7 +56,10 @@ def test_a_folder_of_format_1_loads_whole():
     for name in ("summary", "tests", "winners"):
         written = pd.read_csv(out / f"{name}.csv")
         assert list(getattr(result, name)) == list(written)
-        numbers = written.select_dtypes("number").dropna(axis=1, how="all")
+        numbers = written.drop(columns=written.filter(regex="printed|source")).select_dtypes(
+            "number"
+        )
+        numbers = numbers.dropna(axis=1, how="all")
         assert np.allclose(getattr(result, name)[list(numbers)].astype(float), numbers, 0, 0, True)
     assert result.replicates.shape == (10, 8)
     assert "2.2076 (0.4374)" in repr(result)

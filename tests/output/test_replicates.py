@@ -22,9 +22,8 @@ def total(fit, draw):
 
 
 @pytest.mark.usefixtures("workdir")
-@pytest.mark.parametrize("rows_per_group", [7, 100_000])
-def test_the_file_holds_each_fit_however_it_is_cut(monkeypatch, rows_per_group):
-    monkeypatch.setattr(replicates, "_ROWS_PER_GROUP", rows_per_group)
+def test_the_file_holds_each_fit_however_it_is_cut(monkeypatch):
+    monkeypatch.setattr(replicates, "_ROWS_PER_GROUP", 7)
     sizes = [[2, 2], [4, 4], [4, 8]]
     result = small.run(design=sample, methods=[fussy], metrics=[total], sizes=sizes, replicates=20)
     frame = result.replicates

@@ -69,7 +69,9 @@ def findings(grid=None, methods="ABC", metrics=("Loss",), *, published=True, sca
     rows["averages"] = _averages(rows["summary"], grid, record["average_over"])
     if published:
         _publish(rows, record)
-    return Findings(record, **{name: pd.DataFrame(each) for name, each in rows.items()})
+    empty = {name: list(dict.fromkeys([*grid, *COLUMNS[name]])) for name in rows if not rows[name]}
+    frames = {name: pd.DataFrame(each, columns=empty.get(name)) for name, each in rows.items()}
+    return Findings(record, **frames)
 
 
 def _summary(cell, means, error, replicates):

@@ -78,7 +78,7 @@ def test_what_the_layout_leaves_out_finds_a_place(layout, keys, headings):
 
 def test_a_parameter_that_follows_the_columns_stays_with_them():
     findings = build.findings(GRID | {"m": GRID["p"]}, "AB", published=False)
-    findings.summary.query("m == p", inplace=True)
+    findings = build.Findings(findings.study, findings.summary.query("m == p"))
     (table,) = arranged(findings, rows=["method"], columns=["n", "p"])
     assert outline(table) == (["Method"], ["n = 20", "p = 5", "m = 5"])
     assert len(table.columns) == 1 + 6
