@@ -17,6 +17,7 @@ from simstudy.study.code import Dependencies
 from simstudy.study.invocation import user_path
 from simstudy.study.streams import digest
 from simstudy.usercode import packages
+from simstudy.usercode.mirror import on_client
 from simstudy.usercode.packages import ABSENT
 from simstudy.usercode.python import syntax
 
@@ -54,6 +55,7 @@ def path_name(path: str | os.PathLike[str], home: str = "", nearby: bool = False
     An absolute path outside it is taken to stay where it is, unless it is known to be `nearby`.
     """
     full, base = Path(os.path.abspath(path)), Path(home or Path.cwd())  # noqa: PTH100
+    full, base = on_client(full), on_client(base)
     moves = nearby or full.is_relative_to(base) or not Path(path).is_absolute()
     if moves and full.parts[:2] == base.parts[:2]:
         name = Path(os.path.relpath(full, base)).as_posix()

@@ -12,9 +12,9 @@ from typing import Any, Self
 from simstudy.errors import InputError, describe, unknown
 from simstudy.study.code import Code, Dependencies
 from simstudy.study.invocation import user_path
+from simstudy.usercode.mirror import here
 from simstudy.usercode.python import importing, keys, modules, places
 from simstudy.usercode.python.names import Names
-from simstudy.usercode.python.places import here
 from simstudy.usercode.python.reach import Reach
 from simstudy.usercode.python.room import Room
 from simstudy.usercode.python.settings import Settings
@@ -43,6 +43,7 @@ class PythonCode(Code):
     target: tuple[str, ...] = ()  # the module and attributes, or else
     payload: bytes | None = None  # the object and its patches
     settings: Settings = field(default_factory=dict)
+    patched: bool = False
 
     @classmethod
     def of_reference(cls, reference: str) -> Self:
@@ -83,7 +84,7 @@ class PythonCode(Code):
             unsent = False
         room = live.room
         code = cls("", live.key, home, room.folders, room.files, dict(room.sources))
-        code.settings = live.settings
+        code.settings, code.patched = live.settings, bool(live.patches)
         try:
             code.payload = None if unsent else pickling.dumps((value, live.patches), live.seen)
             code._value  # noqa: B018 (what cannot be unpickled here cannot be in a worker)
@@ -102,6 +103,11 @@ class PythonCode(Code):
         return {self.fingerprint: self}
 
     @property
+    def search_path(self) -> list[str]:
+        """The folders that it puts on `sys.path`."""
+        return list(self._room.settings["path"])
+
+    @property
     def portable(self) -> bool:  # type: ignore[override]
         return bool(self.target or self.payload)
 
@@ -114,6 +120,7 @@ class PythonCode(Code):
         files = {name: here(path) for name, path in self.modules.items()}
         sources = {here(path): source for path, source in self.texts.items()}
         room = Room(here(self.home), list(map(here, self.folders)), files, sources)
+        room.variant = self.fingerprint if self.patched else ""
         room.settings |= {name: dict(values) for name, values in self.settings.items()}
         return room
 
@@ -140,6 +147,11 @@ class PythonCode(Code):
         for imported in self._room.held.values():
             imported.used = True
         return self._room
+
+    def all_read(self) -> Dependencies:
+        """Also what its files read for other code's sake, which an import needs all the same."""
+        with unwatched():
+            return self._room.reads.gather(self._room.held.values(), {}, self.key.libraries)
 
     def observed(self) -> Dependencies:
         room = self._room

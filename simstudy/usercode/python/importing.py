@@ -12,7 +12,7 @@ from types import FrameType, ModuleType
 from typing import TYPE_CHECKING, Any
 
 from simstudy.usercode.packages import ABSENT, is_installed
-from simstudy.usercode.python import modules, syntax
+from simstudy.usercode.python import modules, numba_cache, syntax
 from simstudy.usercode.python.places import ALIAS, is_users
 from simstudy.usercode.python.watching import unwatched
 
@@ -143,6 +143,7 @@ def _saw(name: str, frame: FrameType) -> None:
                 rooms[-1].saw_path("file", scope["__file__"], frame)
         elif count == 1 and prefix not in sys.stdlib_module_names:
             rooms[-1].saw(f"library:{prefix}", frame, "imported")
+    numba_cache.redirect(rooms[-1].variant)
     with unwatched():
         for imported in modules.importing:
             if imported.before:
@@ -157,7 +158,11 @@ def _saw_own(name: str, module: ModuleType, frame: FrameType) -> None:
     with unwatched():
         room.take(name, imported)
         if modules.importing:
-            modules.importing[-1].imports[name] = imported
+            importer = modules.importing[-1]
+            importer.imports[name] = imported
+            for each in imported.with_imports():
+                if each.before is None and each.module not in importer.others:
+                    importer.others[each.module] = dict(vars(each.module))
         if name.startswith(ALIAS) and "." not in name:
             vars(module).setdefault("__getattr__", _from_namesake(name.removeprefix(ALIAS)))
         if imported.source:

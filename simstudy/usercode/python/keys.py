@@ -11,6 +11,7 @@ from simstudy.usercode import packages
 from simstudy.usercode.dependencies import path_name, state_of
 from simstudy.usercode.python.bytecode import Chain
 from simstudy.usercode.python.names import File, Outside, Part
+from simstudy.usercode.python.places import roots
 from simstudy.usercode.python.reach import Reach
 
 _COMPUTING = ("estimators", "core", "library", "batches", "fit")
@@ -26,10 +27,13 @@ _UNSEEN_READERS |= {"pyreadr", "pyreadstat", "multiprocessing", "concurrent", "j
 class Key:
     fingerprint: str
     ingredients: dict[str, str]
-    versions: dict[str, str]  # of the packages
+    packages: list[str]
     libraries: set[str]  # top-level modules whose packages are in the key
     lines: dict[str, frozenset[int]]  # for each file in the key, those whose reads count
     named_files: list[str]  # that it may read unseen
+    roots: list[str]  # the folders from which its modules are imported
+    texts: set[str]  # its short strings, which may name files and variables
+    reads_variables: bool
 
 
 def key_of(reach: Reach, home: str, entry: File | None, live: str, texts: Iterable[str]) -> Key:
@@ -46,14 +50,20 @@ def key_of(reach: Reach, home: str, entry: File | None, live: str, texts: Iterab
         for file, state in digests.items()
     )
     ingredients = {_short(names[file]): state for file, state in digests.items()} | outer
-    versions = {name: package.version for name, package in installed.items()}
     unseen = _UNSEEN_READERS & {chain[0] for chain in chains}
-    texts = {
-        *texts,
-        *(text for part in reach.of_kind(Part) for text in part.statement.mentions.texts),
-    }
-    named = _named_files(texts, reach, home) if unseen else []
-    return Key(digest(live, files, outer), ingredients, versions, libraries, reach.lines(), named)
+    written = (text for part in reach.of_kind(Part) for text in part.statement.mentions.texts)
+    texts = {text for text in (*texts, *written) if len(text) < 500 and text.isprintable()}
+    return Key(
+        fingerprint=digest(live, files, outer),
+        ingredients=ingredients,
+        packages=sorted(installed),
+        libraries=libraries,
+        lines=reach.lines(),
+        named_files=_named_files(texts, reach, home) if unseen else [],
+        roots=roots({file.module: file.path for file in reach.files}),
+        texts=texts,
+        reads_variables=any({"environ", "getenv", "expandvars"} & set(chain) for chain in chains),
+    )
 
 
 def _compiled(file: File) -> bool:
@@ -79,7 +89,7 @@ def _revisions(chains: list[Chain]) -> dict[str, str]:
 
 def _named_files(texts: set[str], reach: Reach, home: str) -> list[str]:
     folders = {home, *(str(Path(file.path).parent) for file in reach.files)}
-    names = [text for text in texts if len(text) < 500 and text.isprintable() and "." in text]
+    names = [text for text in texts if "." in text]
     paths = {Path(folder, name) for folder in folders for name in names if not name.endswith(".py")}
     found = (path for path in paths if state_of(f"exists:{path}") != packages.ABSENT)
     return sorted(path_name(path, home) for path in found if path.is_file())

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from simstudy.study.streams import digest
-from simstudy.usercode.python import importing, keys, settings
+from simstudy.usercode.python import importing, keys, places, settings
 from simstudy.usercode.python.bytecode import Chain
 from simstudy.usercode.python.fingerprint import Fingerprinter, address
 from simstudy.usercode.python.names import File, Names, Slot
@@ -44,7 +44,7 @@ class Live:
         state = seen.of(self._value)
         live = digest(state, patches, seen.docs(), repr(self.settings))
         files = _with_packages(seen)
-        self.room = Room(self._home, _folders(files), files, {})
+        self.room = Room(self._home, places.roots(files), files, {})
         with self.room:
             if failed := [name for name in sorted(files) if not _imports(name)]:
                 self._unfiled.update(failed)
@@ -112,12 +112,3 @@ def _with_packages(seen: Fingerprinter) -> dict[str, str]:
         while name := name.rpartition(".")[0]:
             seen.is_filed(getattr(sys.modules.get(name), "__dict__", {}))
     return dict(seen.files)
-
-
-def _folders(files: dict[str, str]) -> list[str]:
-    """Those from which these modules were imported."""
-    depths = {
-        file: n.count(".") + file.endswith("__init__.py") for n, file in sorted(files.items())
-    }
-    paths = [(Path(file).parents, depth) for file, depth in depths.items()]
-    return list(dict.fromkeys(str(up[min(depth, len(up) - 1)]) for up, depth in paths))

@@ -31,7 +31,13 @@ class Imported:
     generators: tuple[Any, Any] | None = None  # as its import left them, if it moved them
     stopped_at: int = 0  # the line at which it went on to run a study
     before: Before | None = None  # while it is being imported
+    others: dict[ModuleType, dict[str, Any]] = field(default_factory=dict)  # as it found them
     used: bool = False
+    variant: str = ""  # that of the room which imported it
+
+    def compiles(self) -> bool:
+        """numba freezes the globals that it finds, so code that patches them needs its own copy."""
+        return any(type(each).__module__.startswith("numba") for each in vars(self.module).values())
 
     def with_imports(self) -> list["Imported"]:
         found = [self]
@@ -55,13 +61,12 @@ def forget_used() -> None:
         del by_path[path]
 
 
-def execute(imported: Imported, others: list[ModuleType]) -> Settings:
-    """Run a module's source. Gives what would undo its settings, also kept if it fails."""
+def execute(imported: Imported) -> Settings:
+    """Run a module's source. Gives what would undo its settings."""
     setattr(imported.module.__loader__, _HOLDER, imported)
     with unwatched():
         code = compile(imported.source, imported.path, "exec", dont_inherit=True)
         imported.before = before = Before()
-    attributes = {other: dict(vars(other)) for other in others}
     with _as_import(imported):
         try:
             exec(code, vars(imported.module))
@@ -72,7 +77,8 @@ def execute(imported: Imported, others: list[ModuleType]) -> Settings:
     with unwatched():
         imported.settings = before.changes()
     undo = before.undoing(imported.settings)
-    for other, old in attributes.items():
+    while imported.others:
+        other, old = imported.others.popitem()
         for name, value in vars(other).items():
             if old.get(name, UNSET) is not value and not isinstance(value, ModuleType):
                 imported.settings.setdefault("attributes", {})[other, name] = value

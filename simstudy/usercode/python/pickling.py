@@ -4,11 +4,13 @@ import io
 import sys
 from collections.abc import Callable
 from functools import _lru_cache_wrapper, lru_cache, reduce
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
+from simstudy.usercode.mirror import here, here_if_sent
 from simstudy.usercode.python import importing
 from simstudy.usercode.python.bytecode import Chain, mentions
 from simstudy.usercode.python.fingerprint import (
@@ -17,7 +19,7 @@ from simstudy.usercode.python.fingerprint import (
     globals_of,
     shared_objects,
 )
-from simstudy.usercode.python.places import here, is_users, is_users_module
+from simstudy.usercode.python.places import is_users, is_users_module
 
 _OF_A_FUNCTION = ("__defaults__", "__kwdefaults__", "__module__", "__qualname__", "__doc__")
 _OF_A_FUNCTION += ("__annotations__",)  # type: ignore[assignment]
@@ -59,6 +61,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _shared, (self._shared[id(value)],)
         if isinstance(value, ModuleType) and self._seen.is_filed(vars(value)):
             return look_up, ((value.__name__,),)
+        if isinstance(value, Path) and value.is_absolute():
+            return _path, (str(value),)
         if found := self._seen.filed_address(value):
             return look_up, (found,)
         if isinstance(value, FunctionType) and is_users(value.__globals__):
@@ -107,6 +111,10 @@ def look_up(chain: Chain) -> Any:
     return reduce(getattr, chain[1:], importing.import_own(chain[0]))
 
 
+def _path(path: str) -> Path:
+    return Path(here_if_sent(path))
+
+
 def _shared(at: int) -> Any:
     return shared_objects()[at]
 
@@ -131,7 +139,8 @@ def _function(code: CodeType, scope: dict[str, Any], name: str) -> FunctionType:
 
 def _fill(function: FunctionType, state: Any) -> None:
     used, closure, attributes, _ = state
-    function.__globals__.update(used)
+    for name, value in used.items():
+        function.__globals__[name] = here_if_sent(value) if type(value) is str else value
     for at, value in closure.items():
         (function.__closure__ or ())[at].cell_contents = value
     for name, value in attributes.items():

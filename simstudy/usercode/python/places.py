@@ -8,11 +8,11 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
+from simstudy.usercode.mirror import here as here
 from simstudy.usercode.packages import is_installed, sites
 from simstudy.usercode.python import syntax
 
 ALIAS = "_simstudy_own_"  # before the name of a user's file that is named like another module
-_mirror: list[str] = []
 
 
 def is_users(scope: Mapping[str, Any]) -> bool:
@@ -45,6 +45,15 @@ def name_and_folders(file: Path) -> tuple[str, list[str]]:
     return ".".join(parts or [file.stem]), list(dict.fromkeys([str(file.parent), str(root)]))
 
 
+def roots(files: Mapping[str, str]) -> list[str]:
+    """The folders from which these modules, given as paths by name, are imported."""
+    found = []
+    for name, file in sorted(files.items()):
+        above = Path(file).parents
+        found.append(above[min(name.count(".") + file.endswith("__init__.py"), len(above) - 1)])
+    return list(dict.fromkeys(map(str, found)))
+
+
 def modules_in(folder: str) -> set[str]:
     try:
         with os.scandir(folder) as entries:
@@ -64,15 +73,3 @@ def taken(names: set[str]) -> set[str]:
     specs = {name: PathFinder.find_spec(name, folders) for name in names}
     installed = {name for name, spec in specs.items() if spec and spec.origin}
     return installed | (names & {*sys.stdlib_module_names, "simstudy", "__main__"})
-
-
-def mirror_at(folder: str) -> None:
-    """From here on, the client's files are found under this folder."""
-    _mirror[:] = [folder]
-
-
-def here(path: str) -> str:
-    """Where this process has a file or folder of the client's."""
-    if not _mirror or Path(path).is_relative_to(_mirror[0]):
-        return path
-    return str(Path(_mirror[0], *Path(path).parts[1:]))

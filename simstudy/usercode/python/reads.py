@@ -8,6 +8,7 @@ from types import FrameType
 from simstudy.study.invocation import user_path
 from simstudy.usercode import packages
 from simstudy.usercode.dependencies import path_name, state_of
+from simstudy.usercode.mirror import here_if_sent
 from simstudy.usercode.packages import ABSENT
 from simstudy.usercode.python import modules, syntax
 from simstudy.usercode.python.modules import Imported
@@ -20,7 +21,9 @@ _ON_PATHS = ("file", "exists", "folder", "pattern", "module", "import")
 def state_from(home: str, key: str) -> str:
     """The state of a dependency that was named from `home`, wherever the code has since gone."""
     kind, _, name = key.partition(":")
-    return state_of(f"{kind}:{Path(home, user_path(name))}" if kind in _ON_PATHS else key)
+    if kind not in _ON_PATHS:
+        return state_of(key)
+    return state_of(f"{kind}:{here_if_sent(str(Path(home, user_path(name))))}")
 
 
 class Reads:

@@ -15,7 +15,7 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from simstudy.usercode.packages import is_installed
-from simstudy.usercode.python import importing, modules, places, reads, settings, watching
+from simstudy.usercode.python import importing, modules, numba_cache, places, reads, settings, watching
 from simstudy.usercode.python.modules import Imported
 from simstudy.usercode.python.places import ALIAS
 from simstudy.usercode.python.watching import unwatched
@@ -45,6 +45,7 @@ class Room:
             for folder, names in zip(folders[::-1], inside[::-1], strict=True)
         }
         self.settings: settings.Settings = {"path": path}
+        self.variant = ""  # names the caller's changes to its modules' globals
         self._depth = 0
 
     def __enter__(self) -> None:
@@ -141,16 +142,19 @@ class Room:
             source, known = self.source(path), modules.by_path.get(path)
             shared = known and source and self._can_share(known)
         if known and (shared or (source and known in self.held.values())):
+            del sys.modules[name]
             self.take(name, known)
             return
-        others = [held.module for held in self.held.values() if held.before is None]
         imported = self.held[name] = Imported(module, path, source, self.reads.home)
         self.show(name, module)
+        imported.variant = self.variant
         try:
-            self.applied.will_undo(modules.execute(imported, others))
+            self.applied.will_undo(modules.execute(imported))
         except BaseException:
             del self.held[name], self.modules[name]
             raise
+        finally:
+            numba_cache.restore()
         settings.merge(self.settings, imported.settings)
         modules.by_path[path] = imported
 
@@ -161,6 +165,8 @@ class Room:
             try:
                 same = imported.source == self.source(imported.path)
             except OSError:
+                return False
+            if imported.variant != self.variant and imported.compiles():
                 return False
             if not (same and imported.home == self.reads.home and reads.still_hold(imported)):
                 return False

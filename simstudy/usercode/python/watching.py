@@ -1,7 +1,7 @@
 """See which files and variables a user's code reads, and leave out what libraries read for themselves.
 
 Python's audit events report files. Environment variables and tests for a file's existence raise
-none, so `os.environ` and `os.stat` are stood in for while code is active.
+none, so `os.environ`, `os.stat` and `os.path.expanduser` are stood in for while code is active.
 """
 
 import os
@@ -9,6 +9,7 @@ import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from functools import wraps
 from pathlib import Path
 from types import FrameType
 from typing import Any, Protocol
@@ -19,13 +20,14 @@ from simstudy.usercode.python.settings import UNSET, Applied
 
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 _SYSTEM = re.compile(
-    r"^/(proc|sys|dev|etc|run|usr/(share|lib\w*))(/|$)|[/\\](__pycache__|\.cache)([/\\]|$)|\.nb[ic]$"
+    r"^/(proc|sys|dev|etc|run(?!/media)|usr/(share|lib\w*))(/|$)|[/\\](__pycache__|\.cache)([/\\]|$)|\.nb[ic]$"
 )
 _THREAD_COUNTS = re.compile(r"_THREADS$|^LOKY_|^JOBLIB_")
 # What these read is source code to show or compile, or a place to work in.
 _HOUSEKEEPING = ("importlib._", "importlib.metadata", "linecache", "inspect", "tempfile", "numba.")
 _HOUSEKEEPING += ("zipimport", "pkgutil", "threadpoolctl", "joblib.", "multiprocessing.")
 _HOUSEKEEPING += ("matplotlib.font_manager", "simstudy.usercode.", "simstudy.core.", "coverage.")
+_HOUSEKEEPING += ("simstudy.store.",)
 _GO_BETWEENS = ("os", "collections.abc", "posixpath", "ntpath", "genericpath", __name__)
 
 
@@ -52,7 +54,7 @@ _thread = _Thread()
 _readers: list[Reader] = []
 _scratch: set[str] = set()  # temporary files and folders
 _set_here: set[str] = set()  # variables that the active code has set
-_real_stat, _Environ = os.stat, type(os.environ)
+_real_stat, _real_expanduser, _Environ = os.stat, os.path.expanduser, type(os.environ)
 _hooked: list[bool] = []
 
 
@@ -61,14 +63,14 @@ def start(reader: Reader) -> None:
         _hooked.append(True)
         sys.addaudithook(_audit)
     if not _readers:
-        os.stat, os.environ.__class__ = _stat, _WatchedEnviron
+        os.stat, os.path.expanduser, os.environ.__class__ = _stat, _expanduser, _WatchedEnviron
     _readers.append(reader)
 
 
 def stop() -> None:
     _readers.pop()
     if not _readers:
-        os.stat, os.environ.__class__ = _real_stat, _Environ
+        os.stat, os.path.expanduser, os.environ.__class__ = _real_stat, _real_expanduser, _Environ
         _set_here.clear()
 
 
@@ -172,10 +174,25 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         _EVENTS[event](sys._getframe(1), *arguments)
 
 
+@wraps(os.stat)
 def _stat(path: Any, *more: Any, **options: Any) -> os.stat_result:
     if not _thread.busy and options.get("dir_fd") is None:
         report("exists", path, sys._getframe(1))
     return _real_stat(path, *more, **options)
+
+
+@wraps(os.path.expanduser)
+def _expanduser(path: Any) -> Any:
+    """pyarrow and polars open files in compiled code, but pass each path through here first."""
+    full, frame = _real_expanduser(path), sys._getframe(1)
+    if not _thread.busy and _module_of(frame).startswith(("pyarrow", "polars", "xarray")):
+        with unwatched():
+            parts = [Path(above, name) for above, _, names in os.walk(full) for name in names]
+        if parts:
+            report("pattern", Path(full, "**"), frame)
+        for part in parts or [full]:
+            report("database", part, frame)
+    return full
 
 
 def _asker() -> FrameType | None:
@@ -211,7 +228,7 @@ class _WatchedEnviron(_Environ):  # type: ignore[misc, valid-type]
         frame = next(outer, None)
         if frame and _readers and not _thread.busy and is_users(frame.f_globals):
             type(self)._copying = (frame.f_code, frame.f_lasti)
-            words = tuple(word for word in _texts(frame.f_code) if word.isidentifier())
+            words = tuple(word for word in _texts(frame.f_code) if word.isupper())
             starts = tuple(word for word in words if word.endswith("_"))
             for name in {*words, *(name for name in super().__iter__() if name.startswith(starts))}:
                 _saw_variable(name, frame)
