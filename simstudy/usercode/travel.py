@@ -63,15 +63,20 @@ def pack(codes: Sequence[Code], dependencies: Dependencies) -> Bundle:
     room = LARGEST_BUNDLE - sum(map(len, files.values()))
     if room < 0:
         raise InputError(f"the study's code is over {LARGEST_BUNDLE >> 20} MB, too much to send")
-    texts = {text for code in pythons for text in code.key.texts}
+    others = [code for code in codes if hasattr(code, "files")]  # those in R
+    strings = {text for code in others for text in getattr(code, "strings", ())}
+    texts = strings.union(*(code.key.texts for code in pythons))
     folders = [folder for code in pythons for folder in (*code.folders, *code.key.roots)]
+    folders += [str(Path(getattr(code, "files")[0]).parent) for code in others]
     wanted = [
         *(Path(path) for code in codes for path in getattr(code, "files", ())),
         *(Path(path) for code in pythons for path in code.texts),
         *(Path(name) for kind in ("module", "file", "exists") for name in read.get(kind, ())),
         *(path for name in read.get("pattern", ()) for path in kinds.matches(name)),
         *(path for name in read.get("folder", ()) for path in Path(name).glob("*")),
-        *_likely(list(dict.fromkeys([*folders, str(Path.cwd())])) if pythons else [], texts),
+        *_likely(
+            list(dict.fromkeys([*folders, str(Path.cwd())])) if pythons or others else [], texts
+        ),
     ]
     for path in dict.fromkeys(map(os.path.abspath, wanted)):
         with suppress(OSError):
@@ -79,7 +84,7 @@ def pack(codes: Sequence[Code], dependencies: Dependencies) -> Bundle:
                 files[path] = Path(path).read_bytes()
                 room -= len(files[path])
     named = {text for code in pythons if code.key.reads_variables for text in code.key.texts}
-    names = (named & os.environ.keys()) | read.get("variable", set())
+    names = ((named | strings) & os.environ.keys()) | read.get("variable", set())
     variables = {name: os.environ.get(name) for name in sorted(names - {"PATH", "HOME"})}
     roots = {root for code in pythons for root in code.key.roots}
     on_path = [entry for entry in map(os.path.abspath, sys.path) if entry in roots]
@@ -122,9 +127,7 @@ def _files_under(folder: Path, spelt: set[str]) -> Iterator[Path]:
         yield from (Path(above, name) for name in names)
 
 
-def packages(
-    codes: Sequence[Code], dependencies: Dependencies
-) -> dict[str, str]:
+def packages(codes: Sequence[Code], dependencies: Dependencies) -> dict[str, str]:
     """The versions of those that this code uses, and of those that they require."""
     names = {name for code in codes if isinstance(code, PythonCode) for name in code.key.packages}
     return versions(names | _names_by_kind(dependencies).get("package", set()))

@@ -45,7 +45,12 @@ def test_each_folder_has_its_own_neighbours(method):
 def test_a_designs_class_is_the_methods_class(method):
     test = "import pickle\ndef f(x): return type(pickle.loads(pickle.dumps(x))) is Data"
     files({"pkg/__init__.py": "", "pkg/d.py": "class Data: pass\ndef d(): return Data()"})
-    files({"pkg/m.py": f"from .d import Data\n{test}", "other/m.py": f"from pkg.d import Data\n{test}"})
+    files(
+        {
+            "pkg/m.py": f"from .d import Data\n{test}",
+            "other/m.py": f"from pkg.d import Data\n{test}",
+        }
+    )
     design, method = sent("pkg/d.py:d", method)
     assert call(method, call(design)) is True
 
@@ -85,7 +90,10 @@ SETTINGS = [
     ("os.environ['OWN_MODE'] = 'a'", "os.environ.get('OWN_MODE')"),
     ("sys.path.insert(0, 'lib')", "'lib' in sys.path"),
     ("os.chdir('..')", "os.getcwd()"),
-    ("import pandas; pandas.set_option('display.width', 7)", "__import__('pandas').options.display.width"),
+    (
+        "import pandas; pandas.set_option('display.width', 7)",
+        "__import__('pandas').options.display.width",
+    ),
     ("import shared; shared.LEVEL = 2", "__import__('shared').LEVEL"),
 ]
 

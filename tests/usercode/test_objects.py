@@ -70,7 +70,17 @@ def test_a_notebooks_function_is_keyed_by_what_it_reaches():
     documented = NOTEBOOK.replace("def f():", 'def f():\n    """Doc."""\n    # so\n')
     for harmless in (documented, "\n\n" + NOTEBOOK.replace("(3), 1", "(3), 2")):
         assert key(harmless) == from_object(live["f"]).fingerprint == code.fingerprint
-    edits = ["ones zeros", "=2 =3", "5\n 6\n", "** *", '"b"} "c"}', "7 8", "11 12", "20 21", "a+ a*"]
+    edits = [
+        "ones zeros",
+        "=2 =3",
+        "5\n 6\n",
+        "** *",
+        '"b"} "c"}',
+        "7 8",
+        "11 12",
+        "20 21",
+        "a+ a*",
+    ]
     for edit in [*edits, "1.5 2.5", "ndigits number"]:
         assert key(NOTEBOOK.replace(*edit.split(" "))) != code.fingerprint, edit
 
@@ -114,7 +124,13 @@ def design(): return Data()
 
 @pytest.mark.parametrize(
     "change",
-    ["mod.ALPHA = 3", "mod.helper.BETA = 0", "late.GAMMA = 5", "mod.Data.size = 7", "mod.TABLE['g'] = int"],
+    [
+        "mod.ALPHA = 3",
+        "mod.helper.BETA = 0",
+        "late.GAMMA = 5",
+        "mod.Data.size = 7",
+        "mod.TABLE['g'] = int",
+    ],
 )
 def test_an_assignment_to_a_module_is_computed_and_keyed(change):
     files(mod=MODULE, helper="BETA = 10", late="GAMMA = 20")
@@ -138,6 +154,18 @@ def test_a_module_whose_file_was_since_edited_runs_as_the_caller_has_it(edit):
     design, method = sent(mod.design, mod.f)
     assert call(method, call(design)) == (True, 1131)
     assert sys.modules["mod"] is mod
+
+
+def test_only_what_a_call_can_reach_is_compared_with_the_file():
+    text = "import time\nprint(START := time.time())\nRULES = []\n@RULES.append\ndef _(): pass\n"
+    text += "K = 1\ndef rule(): return K\nRULES.append(rule)\ndef f(): return RULES[1]()"
+    files(mod=text)
+    mod = imported("mod")
+    first = from_object(mod.f).fingerprint
+    mod.START = 0
+    assert from_object(mod.f).fingerprint == first
+    mod.K = 2
+    assert call(sent(mod.f)) == 2
 
 
 def test_a_modules_function_is_imported_and_keyed_by_reach():

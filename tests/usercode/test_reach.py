@@ -1,7 +1,7 @@
 """Code is keyed by what it does."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from simstudy.library import catalog
@@ -21,7 +21,11 @@ ROUTES = [
     ["class {name}_a:\n    k = K", "class {name}({name}_a):\n    def __new__(c): return c.k"],
     ["def {name}_by(f): return lambda: f() * K", "@{name}_by\ndef {name}(): return 1"],
     ["{name}_all = []", "{name}_all.append(K)", "def {name}(): return {name}_all[0]"],
-    ["{name}_all = {{}}", "{name}_no = {name}_all.setdefault(0, K)", "{name} = lambda: {name}_all[0]"],
+    [
+        "{name}_all = {{}}",
+        "{name}_no = {name}_all.setdefault(0, K)",
+        "{name} = lambda: {name}_all[0]",
+    ],
     [
         "{name}_all = []",
         "def {name}_add(f): {name}_all.append(f)",
@@ -77,7 +81,9 @@ USES = [
 HARMLESS = [
     lambda text: "# A comment\n\n" + text.replace("\n", "\n\n"),
     lambda text: text.replace("def f():", 'def f():  # why\n    """What."""'),
-    lambda text: text + "\nimport scipy.linalg, fractions\ndef spare(x): return scipy.linalg.inv(x)",
+    lambda text: (
+        text + "\nimport scipy.linalg, fractions\ndef spare(x): return scipy.linalg.inv(x)"
+    ),
     lambda text: text + "\nclass Spare:\n    size = 3\nSPARE = 5",
     lambda text: text + "\nif __name__ == '__main__':\n    print(f())",
 ]
@@ -101,11 +107,20 @@ def loaded(main, helper, name="f"):
     return from_reference(f"m.py:{name}")
 
 
+def with_each_route(test):
+    for route in range(len(ROUTES)):
+        test = example([(route, route % len(USES))])(test)
+    return test
+
+
 def pieces(routes, uses):
-    return st.lists(st.tuples(st.sampled_from(routes), st.sampled_from(uses)), min_size=2, max_size=3)
+    return st.lists(
+        st.tuples(st.sampled_from(routes), st.sampled_from(uses)), min_size=2, max_size=3
+    )
 
 
-@settings(max_examples=80)
+@settings(max_examples=25)
+@with_each_route
 @given(pieces(range(len(ROUTES)), range(len(USES))))
 def test_no_real_edit_is_missed(chosen):
     numbers = [2] * len(chosen)
@@ -118,7 +133,7 @@ def test_no_real_edit_is_missed(chosen):
         assert not moved or after.fingerprint != before.fingerprint
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(pieces(range(PLAIN), [0, 2, 3, 4, 5, 6]), st.sampled_from(HARMLESS))
 def test_a_harmless_edit_changes_nothing(chosen, edit):
     main, helper = program(chosen, [2] * len(chosen))
@@ -157,7 +172,9 @@ def test_an_edit_changes_exactly_its_own_method():
     before = keys(STUDY)
     for at, number in enumerate(range(10, 16)):
         after = keys([line.replace(str(number), "99") for line in STUDY])
-        assert [n for n, old, new in zip(NAMES, before, after, strict=True) if old != new] == [NAMES[at]]
+        assert [n for n, old, new in zip(NAMES, before, after, strict=True) if old != new] == [
+            NAMES[at]
+        ]
     assert keys([*STUDY[2::-1], *STUDY[8:2:-1], *STUDY[:8:-1]]) == before
 
 

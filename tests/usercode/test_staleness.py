@@ -66,5 +66,3 @@ def test_changed_options_designs_and_metrics_reuse_nothing():
 
     assert (study(), study()) == (5, 0)
     assert study(sigma="2") == study(shift="1") == study(power="2") == 5
-
-

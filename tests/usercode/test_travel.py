@@ -39,7 +39,9 @@ def test_a_worker_needs_none_of_the_users_files(folder, monkeypatch):
     monkeypatch.setenv("OWN_SHIFT", "5")
     far = imported("far")
     far.K = 8
-    cell = notebook("from pathlib import Path\nW = Path('pkg/w.txt').resolve()\nf = lambda: W.read_text()")
+    cell = notebook(
+        "from pathlib import Path\nW = Path('pkg/w.txt').resolve()\nf = lambda: W.read_text()"
+    )
     codes = [from_reference("pkg/m.py:f"), from_object(far.f), from_object(cell["f"])]
     bundle = travel.pack(codes, {})
     assert str(folder / "private.key") not in bundle.files

@@ -159,7 +159,9 @@ class PythonCode(Code):
         with unwatched():
             for name in self.key.named_files:
                 room.reads.add(f"file:{name}", None)
-            return room.reads.gather(room.held.values(), lines, self.key.libraries)
+            found = room.reads.gather(room.held.values(), lines, self.key.libraries)
+        keyed = {f"package:{name}" for name in self.key.packages}
+        return {key: state for key, state in found.items() if key not in keyed}
 
 
 def _start() -> str:

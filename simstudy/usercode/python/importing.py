@@ -1,6 +1,7 @@
 """Send imports to the room that is entered, and see those that a user's code makes."""
 
 import builtins
+import dis
 import importlib
 import sys
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 rooms: list["Room"] = []
 _usual: list[Any] = [builtins.__import__, importlib.import_module]
+_STATEMENT = dis.opmap["IMPORT_NAME"]
 _last_look: list[Any] = [None, []]
 
 
@@ -82,9 +84,15 @@ def is_source(module: object) -> bool:
 def _import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
 ) -> Any:
-    frame = sys._getframe(1)
-    if not (rooms and is_users(frame.f_globals)):
+    frame = sys._getframe().f_back
+    if not (rooms and frame and is_users(frame.f_globals)):
         return _usual[0](name, globals, locals, fromlist, level)
+    code = frame.f_code
+    if code.co_code[frame.f_lasti] != _STATEMENT and "__import__" not in code.co_names:
+        module = _usual[0](name, globals, locals, fromlist, level)  # for compiled code, or pickle
+        if type(found := sys.modules.get(name)) is ModuleType:
+            _saw_own(name, found, frame)
+        return module
     name = name if level else _own_name(name, frame)
     try:
         module = _usual[0](name, globals, locals, fromlist, level)

@@ -46,7 +46,7 @@ def key_of(reach: Reach, home: str, entry: File | None, live: str, texts: Iterab
     digests = reach.digests() | {f: state_of(f"file:{f.path}") for f in reach.files if _compiled(f)}
     names = {file: path_name(file.path, home, nearby=True) for file in digests}
     files = sorted(
-        ("" if file is entry else file.module, names[file] if located else "", state)
+        ("" if file is entry else reach.names.shortest(file), names[file] if located else "", state)
         for file, state in digests.items()
     )
     ingredients = {_short(names[file]): state for file, state in digests.items()} | outer

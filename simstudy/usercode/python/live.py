@@ -25,6 +25,7 @@ class Live:
         self._value, self._home = value, home
         self._unfiled: set[str] = set()
         self.patches: dict[Chain, Any] = {}  # by module and name
+        self._held: set[Chain] = set()  # what the caller's globals hold, as a registry does
         self.settings = settings.of_caller()
         self._callers = {
             str(Path(file).absolute()): sys.modules[name]
@@ -53,18 +54,20 @@ class Live:
                 reach = self._reach(seen)
                 self.key = keys.key_of(reach, self._home, None, live, seen.texts)
             fresh = self._fresh(reach)
-        known = len(self.patches)
+        known = len(self.patches), len(self._held)
         for at, state in fresh.items():
             value = vars(sys.modules[at[0]]).get(at[1], UNSET)
-            if _definition(at, value, Fingerprinter(self._unfiled, set(self.patches))) != state:
+            within = Fingerprinter(self._unfiled, set(self.patches))
+            if _definition(at, value, within) != state:
                 self.patches[at] = value
+            self._held |= {c for c in within.chains if c[0] in within.modules and len(c) > 1}
         if patches or not seen.filed_address(self._value):
             self.key.ingredients["its code"] = live
-        return len(self.patches) == known
+        return (len(self.patches), len(self._held)) == known
 
     def _reach(self, seen: Fingerprinter) -> Reach:
         names = Names(self.room)
-        chains = [names.absolute(None, 0, chain) for chain in seen.chains]
+        chains = [names.absolute(None, 0, chain) for chain in seen.chains | self._held]
         run = [file for made in seen.imports for file in names.run_by(None, made)]
         reach = Reach(names)
         reach.follow([each for chain in chains for each in names.from_top(chain)], run)
@@ -72,8 +75,8 @@ class Live:
 
     def _fresh(self, reach: Reach) -> dict[Chain, str]:
         """What an import gives for each global in reach, in the modules that the caller has."""
-        slots = {(slot.file, slot.chain[0]) for slot in reach.of_kind(Slot)}
-        for file in reach.of_kind(File):
+        slots = {(slot.file, slot.chain[0]) for slot in reach.named if isinstance(slot, Slot)}
+        for file in (each for each in reach.named if isinstance(each, File)):
             slots |= {
                 (file, name) for name in getattr(self._callers.get(file.path), "__dict__", ())
             }

@@ -1,10 +1,9 @@
 """A user's modules as they were imported, each with what its import read and set."""
 
-import os
 import random
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any
@@ -88,7 +87,7 @@ def execute(imported: Imported) -> Settings:
 
 @contextmanager
 def _as_import(imported: Imported) -> Iterator[None]:
-    with _apart(imported.path) if not importing else redirect_stdout(sys.stdout):
+    with _apart(imported.path) if not importing else nullcontext():
         start = _generators()
         importing.append(imported)
         try:
@@ -133,7 +132,7 @@ class _RunsStudy(BaseException):
 
     def __init__(self) -> None:
         tops = [frame for frame in callers(sys._getframe()) if frame.f_code.co_name == "<module>"]
-        self.lines = {os.fspath(frame.f_code.co_filename): frame.f_lineno for frame in tops}
+        self.lines = {frame.f_code.co_filename: frame.f_lineno for frame in tops}
 
 
 def _unless_importing(name: str) -> Any:

@@ -82,6 +82,10 @@ class Names:
             self._files[module] = found and self._by_path.setdefault(found.path, found)
         return self._files[module]
 
+    def shortest(self, file: File) -> str:
+        """A file in a package may be imported under two names."""
+        return min(sorted(name for name, each in self._files.items() if each is file), key=len)
+
     def _find(self, module: str) -> File | None:
         if held := self.room.held.get(module):
             folders = vars(held.module).get("__path__")

@@ -84,7 +84,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             self._scopes[id(scope)] = (
                 _Call(vars, sys.modules[name])
                 if filed
-                else _Call(_scope, name, scope.get("__file__"))
+                else _Call(_scope, name, scope.get("__file__"), scope.get("__package__"))
             )
         used = {} if filed else globals_of(function)
         used = {name: value for name, value in used.items() if name != "__file__"}
@@ -123,9 +123,10 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 
-def _scope(name: str, file: str | None) -> dict[str, Any]:
+def _scope(name: str, file: str | None, package: str | None) -> dict[str, Any]:
     """Stands in for a script or notebook, so that a pool finds its functions by name."""
     module = ModuleType(name)
+    module.__package__ = package
     if file:
         module.__file__ = here(file)
     if name == "__main__" and name not in importing.rooms[-1].modules:

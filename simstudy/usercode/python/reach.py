@@ -18,6 +18,7 @@ from simstudy.usercode.python.names import File, Meaning, Names, Outside, Part, 
 _ANY_GLOBAL = {"globals", "eval", "exec", "__import__", "__builtins__"}
 _ANY_MODULE = {"__globals__", "f_globals", "__subclasses__", "import_module", "modules", "runpy"}
 _ANY_MODULE |= {"currentframe", "_getframe", "get_type_hints", "pickle", "cloudpickle", "dill"}
+_UNPICKLERS = {("joblib", "load"), ("torch", "load"), ("pandas", "read_pickle")}
 _FORMULAS = {"formula", "from_formula", "patsy", "formulaic", "numexpr", "eval", "query"}
 _CLASS_HOOKS = re.compile(rb"__init_subclass__|metaclass|__set_name__")
 # Calls into these packages only make a value, except those that `_SETS` matches.
@@ -43,9 +44,10 @@ def names_any_global(said: Mentions) -> bool:
 
 class Reach:
     def __init__(self, names: Names) -> None:
-        self._names = names
+        self.names = names
         self.files: dict[File, None] = {}  # those that are run, in order
         self.found: set[Meaning] = set()
+        self.named: set[Meaning] = set()  # those found that a call can get to
         self.words: set[str] = set()
         self._everything = False
 
@@ -58,8 +60,11 @@ class Reach:
                 if (meaning := pending.pop()) not in self.found:
                     self.found.add(meaning)
                     pending += self._leads_to(meaning)
+            self.named = self.named or set(self.found)
             if not (pending := [each for each in self._unasked() if each not in self.found]):
-                return
+                break
+        if self._everything:
+            self.named = self.found
 
     def of_kind(self, kind: type) -> list[Any]:
         return [meaning for meaning in self.found if isinstance(meaning, kind)]
@@ -67,36 +72,37 @@ class Reach:
     def _run(self, file: File) -> None:
         if file not in self.files:
             self.files[file] = None
-            if above := self._names.file(file.module.rpartition(".")[0]):
+            if above := self.names.file(file.module.rpartition(".")[0]):
                 self._run(above)
             for statement in file.statements:
                 for made in statement.mentions.imports:
                     if made.is_global:
-                        for inner in self._names.run_by(file, made):
+                        for inner in self.names.run_by(file, made):
                             self._run(inner)
 
     def _leads_to(self, meaning: Meaning) -> Iterator[Meaning]:
         if isinstance(meaning, Outside):
-            self._everything |= bool(_ANY_MODULE & set(meaning.chain[:2]))
+            start = meaning.chain[:2]
+            self._everything |= start in _UNPICKLERS or not _ANY_MODULE.isdisjoint(start)
         elif isinstance(meaning, Slot):
             self._run(meaning.file)
         elif isinstance(meaning, File):
             self._run(meaning)
             yield from (Part(meaning, statement) for statement in meaning.statements)
             for name in meaning.binders:
-                yield from self._names.in_file(meaning, (name,))
+                yield from self.names.in_file(meaning, (name,))
             for statement in meaning.binders.get("*", ()):
                 for made in statement.mentions.imports:
-                    yield from self._names.run_by(meaning, made)
+                    yield from self.names.run_by(meaning, made)
         else:
             yield from self._within(meaning)
 
     def _within(self, part: Part) -> Iterator[Meaning]:
-        said, used = part.statement.mentions, self._names.used_by(part)
+        said, used = part.statement.mentions, self.names.used_by(part)
         self.words |= said.words
         self._everything |= bool((_ANY_MODULE - {"modules"}) & said.words) or names_any_global(said)
         for made in said.imports:
-            for file in self._names.run_by(part.file, made):
+            for file in self.names.run_by(part.file, made):
                 self._run(file)
             if not part.statement.is_import and made.is_global:  # as in `try: import x`
                 yield from self._top_of(part.file, made.level, made.target)
@@ -107,13 +113,13 @@ class Reach:
         yield from used
 
     def _top_of(self, file: File, level: int, target: Chain) -> Iterator[Meaning]:
-        meanings = self._names.from_top(self._names.absolute(file, level, target))
+        meanings = self.names.from_top(self.names.absolute(file, level, target))
         return (each for each in meanings if isinstance(each, Outside))
 
     def _unasked(self) -> Iterator[Meaning]:
         """What counts although nothing names it."""
-        for held in list(self._names.room.held):
-            if file := self._names.file(held):
+        for held in list(self.names.room.held):
+            if file := self.names.file(held):
                 self._run(file)
         packages = tuple(f"{file.module}." for file in self.of_kind(File))
         hooks = any(_CLASS_HOOKS.search(file.source) for file in self.files)
@@ -150,7 +156,7 @@ class Reach:
         if all(callee in ("partial", "functools.partial") for callee in statement.callees):
             return False
         chains = [c for c in statement.mentions.chains if c[0] in statement.names_at_import]
-        pending = [each for chain in chains for each in self._names.in_file(file, chain)]
+        pending = [each for chain in chains for each in self.names.in_file(file, chain)]
         only_libraries = all(each.statement.is_import for each in pending if isinstance(each, Part))
         if not (only_libraries and isinstance(statement.node, syntax.DEFINITIONS)):
             pending.append(part)  # its own body may be called
@@ -160,7 +166,7 @@ class Reach:
                 seen.add(meaning)
                 if _disturbs(meaning, state):
                     return True
-                pending += self._names.used_by(meaning) if isinstance(meaning, Part) else ()
+                pending += self.names.used_by(meaning) if isinstance(meaning, Part) else ()
         return False
 
     def digests(self) -> dict[File, str]:
@@ -182,7 +188,7 @@ class Reach:
             if part in self.found and not self._moves_freely(part):
                 yield statement.digest
             for made in statement.mentions.imports:
-                for inner in self._names.run_by(file, made) if made.is_global else ():
+                for inner in self.names.run_by(file, made) if made.is_global else ():
                     if self._does_something(inner):
                         yield made.module
 
@@ -193,7 +199,7 @@ class Reach:
                 if Part(each, statement) in self.found and (statement.acts or statement.callees):
                     return True
                 for made in statement.mentions.imports:
-                    files += [f for f in self._names.run_by(each, made) if f not in files]
+                    files += [f for f in self.names.run_by(each, made) if f not in files]
         return False
 
     def _moves_freely(self, part: Part) -> bool:
@@ -211,7 +217,7 @@ class Reach:
                 Part(f, s) in self.found and s.sets_state for f in self.files for s in f.statements
             )
         chains = [chain for chain in statement.mentions.chains if chain[0] in needs]
-        used = [each for chain in chains for each in self._names.in_file(file, chain)]
+        used = [each for chain in chains for each in self.names.in_file(file, chain)]
         parts = [each.statement for each in used if isinstance(each, Part)]
         if statement.callees and any(isinstance(each.node, syntax.DEFINITIONS) for each in parts):
             return False
@@ -235,7 +241,7 @@ class Reach:
                 statement.sets_state or not (defines and statement.is_fixed)
             ):
                 return True
-            slots = [each for each in self._names.used_by(part) if isinstance(each, Slot)]
+            slots = [each for each in self.names.used_by(part) if isinstance(each, Slot)]
             return defines and any((slot.file, slot.chain[0]) in state for slot in slots)
 
         return {

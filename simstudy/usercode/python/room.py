@@ -15,7 +15,15 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from simstudy.usercode.packages import is_installed
-from simstudy.usercode.python import importing, modules, numba_cache, places, reads, settings, watching
+from simstudy.usercode.python import (
+    importing,
+    modules,
+    numba_cache,
+    places,
+    reads,
+    settings,
+    watching,
+)
 from simstudy.usercode.python.modules import Imported
 from simstudy.usercode.python.places import ALIAS
 from simstudy.usercode.python.watching import unwatched

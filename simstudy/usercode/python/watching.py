@@ -170,8 +170,8 @@ _EVENTS: dict[str, Callable[..., object]] = {
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    if _readers and event in _EVENTS and not _thread.busy:
-        _EVENTS[event](sys._getframe(1), *arguments)
+    if _readers and event in _EVENTS and not _thread.busy and (frame := sys._getframe().f_back):
+        _EVENTS[event](frame, *arguments)
 
 
 @wraps(os.stat)
