@@ -67,7 +67,7 @@ def pack(codes: Sequence[Code], dependencies: Dependencies) -> Bundle:
     strings = {text for code in others for text in getattr(code, "strings", ())}
     texts = strings.union(*(code.key.texts for code in pythons))
     folders = [folder for code in pythons for folder in (*code.folders, *code.key.roots)]
-    folders += [str(Path(getattr(code, "files")[0]).parent) for code in others]
+    folders += [str(Path(code.files[0]).parent) for code in others]
     wanted = [
         *(Path(path) for code in codes for path in getattr(code, "files", ())),
         *(Path(path) for code in pythons for path in code.texts),

@@ -1,16 +1,11 @@
 """A change to code is never served from the store, and nothing else is recomputed."""
 
-import os
-import shutil
-import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import simstudy
 from simstudy.usercode.python.code import PythonCode
-from tests.small import COMMAND, computed, row, run, write
+from tests.small import computed, row, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
 
