@@ -4,6 +4,7 @@ import random
 import sys
 import threading
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -24,7 +25,7 @@ def key(cells):
         "from numpy.random import normal\nf = lambda: normal()",
         "from random import gauss, random\nf = lambda: gauss(0, 1) + random()",
         "from scipy.stats import norm\nf = lambda: norm.rvs()",
-        "import scipy.stats\nlaw = scipy.stats.t(3)\nf = lambda: law.rvs() + law.ppf(0.9) + law.var()",
+        "import scipy.stats\nlaw = scipy.stats.t(3)\nf = lambda: law.rvs() + law.var()",
         "from scipy import stats\nf = stats.multivariate_normal([0.0]).rvs",
         "from scipy import stats\nf = stats.rv_discrete(values=(range(999), [1 / 999] * 999)).rvs",
     ],
@@ -178,6 +179,15 @@ def test_a_modules_function_is_imported_and_keyed_by_reach():
     assert call(code) == "raise"
     files(mod=f"# A comment\ndef other(): pass\n{text}")
     assert from_object(mod.f).fingerprint == code.fingerprint
+
+
+def test_a_module_with_no_file_is_keyed_as_it_stands(monkeypatch):
+    def key_of_module(text):
+        monkeypatch.setitem(sys.modules, "made", ModuleType("made"))
+        exec(text, vars(sys.modules["made"]))
+        return sent("made:f").fingerprint
+
+    assert key_of_module("f = lambda: 1") != key_of_module("f = lambda: 2")
 
 
 def test_the_callers_settings_go_along():

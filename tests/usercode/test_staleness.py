@@ -1,6 +1,5 @@
 """A change to code is never served from the store, and nothing else is recomputed."""
 
-
 import numpy as np
 import pytest
 

@@ -23,13 +23,13 @@ WORKER = """
 
 def test_a_worker_needs_none_of_the_users_files(folder, monkeypatch):
     method = """
-        import importlib, os
+        import os
         from pathlib import Path
         from .util import K
         SPARE = Path("spare.txt").read_text()
         def f(n=1):
             beside = Path(__file__).with_name("w.txt").read_text()
-            computed = Path(f"data/size_{n}.csv").read_text(), importlib.import_module("la" + "te").K
+            computed = Path(f"data/size_{n}.csv").read_text(), __import__("la" + "te").K
             return K, beside, computed, os.environ["OWN_SHIFT"], open("../above.txt").read()
         """
     files({"pkg/__init__.py": "", "pkg/m.py": method, "pkg/util.py": "K = 1", "pkg/w.txt": "2"})

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import sys
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
@@ -40,7 +41,7 @@ class PythonCode(Code):
     folders: list[str]
     modules: dict[str, str]  # paths by name, for those that are not found by searching
     texts: dict[str, bytes]
-    target: tuple[str, ...] = ()  # the module and attributes, or else
+    module: str = ""  # the one to import, or else
     payload: bytes | None = None  # the object and its patches
     settings: Settings = field(default_factory=dict)
     patched: bool = False
@@ -56,16 +57,18 @@ class PythonCode(Code):
                 raise InputError(f"cannot load {reference}: there is no file {place}")
             module, folders = places.name_and_folders(path)
             files = {module: str(path)}
-        room, target = Room(home, folders, files, {}), (module, *name.split("."))
+        elif _is_in_memory(place):
+            return cls.of_object(_within(sys.modules[place], reference))
+        room, attributes = Room(home, folders, files, {}), tuple(name.split("."))
         with room:
-            value = _find(reference, target)
+            value = _find(reference, module)
             with unwatched():
                 names = Names(room)
-                chain = names.absolute(None, 0, (*module.split("."), *target[1:]))
+                chain = names.absolute(None, 0, (*module.split("."), *attributes))
                 reach, entry = Reach(names), names.file(".".join(chain[: module.count(".") + 1]))
-                reach.follow(names.in_file(entry, target[1:]) if entry else names.from_top(chain))
+                reach.follow(names.in_file(entry, attributes) if entry else names.from_top(chain))
                 key = keys.key_of(reach, home, entry, name if entry else reference, ())
-        code = cls(reference, key, home, folders, files, dict(room.sources), target)
+        code = cls(reference, key, home, folders, files, dict(room.sources), module)
         vars(code).update(_room=room, _value=value)
         return code
 
@@ -109,7 +112,7 @@ class PythonCode(Code):
 
     @property
     def portable(self) -> bool:  # type: ignore[override]
-        return bool(self.target or self.payload)
+        return bool(self.module or self.payload)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
@@ -128,7 +131,7 @@ class PythonCode(Code):
     def _value(self) -> Any:
         with self._room:
             if self.payload is None:
-                return _find(self.reference, self.target)
+                return _find(self.reference, self.module)
             for name in sorted(self.modules):
                 importing.import_own(name)
             return self._patched(*pickle.loads(self.payload))
@@ -170,12 +173,23 @@ def _start() -> str:
     return str(Path.cwd())
 
 
-def _find(reference: str, target: tuple[str, ...]) -> Any:
+def _find(reference: str, module: str) -> Any:
     try:
-        value = importing.import_own(target[0])
+        value = importing.import_own(module)
     except (Exception, SystemExit) as problem:
         raise InputError(f"cannot load {reference}: {describe(problem)}") from problem
-    for part in target[1:]:
+    return _within(value, reference)
+
+
+def _is_in_memory(module: str) -> bool:
+    scope = getattr(sys.modules.get(module), "__dict__", {"__file__": ""})
+    return module == "__main__" or (
+        places.is_users(scope) and not {"__file__", "__path__"} & {*scope}
+    )
+
+
+def _within(value: Any, reference: str) -> Any:
+    for part in reference.rpartition(":")[2].split("."):
         if not hasattr(value, part):
             imported = modules.of_scope(getattr(value, "__dict__", {}))
             if imported and imported.stopped_at:

@@ -6,6 +6,7 @@ names. What a user's file defines is only noted, as a chain of names for `Reach`
 joblib.hash would not do: it takes a function by its name, and a generator with its state.
 """
 
+import copyreg
 import hashlib
 import os
 import random
@@ -68,6 +69,8 @@ def globals_of(function: FunctionType) -> dict[str, Any]:
         if anything:
             kinds = (ModuleType, FunctionType, np.ufunc, type, int, float, str, np.ndarray)
         names.update(n for n, v in scope.items() if isinstance(v, kinds) and not n.startswith("_"))
+    if getattr(scope.get("open"), "__wrapped__", None) is open:  # IPython's stand-in
+        names.discard("open")
     return {name: scope[name] for name in sorted(names - {"__builtins__"}) if name in scope}
 
 
@@ -224,16 +227,16 @@ class Fingerprinter:
 
     def _instance(self, value: Any) -> Iterator[Any]:
         yield type(value)
-        if type(value).__module__.startswith("pandas") and hasattr(value, "dtypes"):
-            if hasattr(value, "columns"):  # how it groups its columns changes with use
-                columns = [value.iloc[:, at].array for at in range(value.shape[1])]
-                yield from (value.index, value.columns, columns, value.attrs)
-                return
+        if type(value) is getattr(sys.modules.get("pandas"), "DataFrame", None):
+            # How it groups its columns changes with use.
+            columns = [value.iloc[:, at].array for at in range(value.shape[1])]
+            yield from (value.index, value.columns, columns, value.attrs)
+            return
         try:
-            reduced = value.__reduce_ex__(4)
+            registered = copyreg.dispatch_table.get(type(value))
+            reduced = registered(value) if registered else value.__reduce_ex__(4)
         except Exception:  # such as a lock or a connection, which shows nothing to compare
-            yield getattr(value, "pattern", None) or getattr(value, "__name__", None)
-            yield getattr(value, "flags", None) if isinstance(value, re.Pattern) else None
+            yield getattr(value, "__name__", None)
             return
         if isinstance(reduced, str):
             yield self._note(

@@ -129,11 +129,12 @@ def import_own(name: str) -> Any:
 
 
 def _own_name(name: str, frame: FrameType) -> str:
-    return own_name(name, str(frame.f_globals.get("__name__")), rooms[-1].shadows)
+    importer = "" if "__path__" in frame.f_globals else str(frame.f_globals.get("__name__"))
+    return own_name(name, importer, rooms[-1].shadows)
 
 
 def own_name(name: str, importer: str, shadows: set[str]) -> str:
-    """A user's statistics.py is what the files beside it get, and libraries get the standard one."""
+    """The user's other files get their statistics.py; libraries and itself get the standard."""
     top = name.partition(".")[0]
     mine = top in shadows and top not in ("simstudy", "__main__", *sys.builtin_module_names)
     return ALIAS + name if mine and importer != ALIAS + top else name

@@ -80,7 +80,7 @@ class Live:
             slots |= {
                 (file, name) for name in getattr(self._callers.get(file.path), "__dict__", ())
             }
-        found = {}
+        found: dict[Chain, str] = {}
         for file, name in slots:
             callers = self._callers.get(file.path)
             if callers is None or name.startswith(("__", "@")) or not _imports(file.module):

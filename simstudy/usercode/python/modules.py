@@ -17,7 +17,7 @@ from simstudy.usercode.python.watching import callers, unwatched
 
 @dataclass(eq=False)
 class Imported:
-    """Shared by all the code that imports this file, as long as a fresh import would be the same."""
+    """Shared by all code that imports this file, while a fresh import would be the same."""
 
     module: ModuleType
     path: str

@@ -112,7 +112,7 @@ class Names:
         if level and file:
             package = file.module.split(".")[: None if file.folders else -1]
             return (*package[: len(package) - level + 1], *chain)
-        importer = file.module if file else ""
+        importer = file.module if file and not file.folders else ""
         return (own_name(chain[0], importer, self.room.shadows), *chain[1:]) if chain else ()
 
     def run_by(self, file: File | None, made: Import) -> Iterator[File]:
@@ -134,9 +134,9 @@ class Names:
         file = self.file(chain[0]) if chain else None
         if file:
             yield from self.in_file(file, chain[1:], seen)
-        if chain and not (file and chain[1:2] and chain[1] in file.binders):
-            if not file or chain[0].startswith(ALIAS):
-                yield Outside((chain[0].removeprefix(ALIAS), *chain[1:]))
+        is_own = file and (not chain[0].startswith(ALIAS) or file.binders.keys() & chain[1:2])
+        if chain and not is_own:
+            yield Outside((chain[0].removeprefix(ALIAS), *chain[1:]))
 
     def in_file(
         self, file: File, chain: Chain, seen: frozenset[Slot] = frozenset()

@@ -80,7 +80,7 @@ class Reads:
         written = {key.partition(":")[2] for key, state in found.items() if state == WRITTEN}
         written |= {name for name, at in self._databases.items() if self._changed_at(name) != at}
         filled = {Path(name).parent.as_posix() for name in written}
-        tidy = {}
+        tidy: dict[str, str] = {}
         for key, state in found.items():
             kind, _, name = key.partition(":")
             if kind == "library":

@@ -112,7 +112,7 @@ class Room:
 
     def source(self, path: str) -> bytes:
         if path not in self.sources:
-            self.sources[path] = Path(path).read_bytes() if path.endswith(".py") else b""
+            self.sources[path] = Path(path).read_bytes() if _is_source(path) else b""
         return self.sources[path]
 
     def find(self, name: str, within: Sequence[str] | None) -> ModuleSpec | None:
@@ -137,7 +137,11 @@ class Room:
         """Have a module of the user's loaded by this room, and any other as usual."""
         folders = list(spec.submodule_search_locations or ())
         path = spec.origin or next(iter(folders), "")
-        if (spec.origin and not path.endswith(".py")) or not path or is_installed(path):
+        if (
+            (spec.origin and not (self.sources.get(path) or _is_source(path)))
+            or not path
+            or is_installed(path)
+        ):
             return spec
         spec.loader = _Loader(spec.name, path, self)
         if spec.origin is None:
@@ -203,6 +207,10 @@ class Room:
             self.put(imported.settings)
             if imported.generators and modules.importing:
                 modules.set_generators(imported.generators)
+
+
+def _is_source(path: str) -> bool:
+    return path.endswith(".py") and Path(path).is_file()
 
 
 class _Loader(SourceFileLoader):

@@ -1,4 +1,4 @@
-"""The settings of a process that importing a module may change, as values to put on and take off."""
+"""The settings that importing a module may change, as values to put on and take off."""
 
 import decimal
 import os
@@ -6,9 +6,12 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from simstudy.usercode.packages import is_installed
 
 Values = Mapping[Any, Any]
 Settings = dict[str, dict[Any, Any]]  # by the name of a group
@@ -40,7 +43,7 @@ def _set_variables(_: object, values: Values) -> None:
 
 def _pandas_options(pandas: Any) -> Values:
     def flat(tree: Values, prefix: str) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
         for name, value in tree.items():
             inner = isinstance(value, dict)
             found |= flat(value, f"{prefix}{name}.") if inner else {prefix + name: value}
@@ -82,7 +85,8 @@ class Before:
         found: Settings = {}
         for name, old in self._values.items():
             new = dict.fromkeys(old, UNSET) | dict(_GROUPS[name].read(sys.modules[name]))
-            found[name] = {key: value for key, value in new.items() if old.get(key, UNSET) != value}
+            keys = new if name == "os" else old  # a library may register options as it is imported
+            found[name] = {key: new[key] for key in keys if old.get(key, UNSET) != new[key]}
         known = set(map(id, self._filters))
         found["filters"] = dict.fromkeys(
             f for f in reversed(warnings.filters) if id(f) not in known
@@ -149,7 +153,11 @@ class Applied:
     def remove(self) -> None:
         for name, values in self._undo.items():
             _write(name, values)
-        sys.path[:] = self._path
+        # A library that adds a folder of its own does so only once.
+        added = (entry for entry in sys.path if entry not in self._path)
+        sys.path[:] = self._path + [
+            entry for entry in added if is_installed(str(Path(entry).parent))
+        ]
         self._decimal.__exit__(None, None, None)
         self._filters.__exit__(None, None, None)
         self._errors.__exit__(None, None, None)

@@ -1,4 +1,4 @@
-"""See which files and variables a user's code reads, and leave out what libraries read for themselves.
+"""See which files and variables a user's code reads, leaving out the libraries' own.
 
 Python's audit events report files. Environment variables and tests for a file's existence raise
 none, so `os.environ`, `os.stat` and `os.path.expanduser` are stood in for while code is active.
@@ -24,10 +24,11 @@ _SYSTEM = re.compile(
 )
 _THREAD_COUNTS = re.compile(r"_THREADS$|^LOKY_|^JOBLIB_")
 # What these read is source code to show or compile, or a place to work in.
-_HOUSEKEEPING = ("importlib._", "importlib.metadata", "linecache", "inspect", "tempfile", "numba.")
-_HOUSEKEEPING += ("zipimport", "pkgutil", "threadpoolctl", "joblib.", "multiprocessing.")
-_HOUSEKEEPING += ("matplotlib.font_manager", "simstudy.usercode.", "simstudy.core.", "coverage.")
-_HOUSEKEEPING += ("simstudy.store.",)
+_HOUSEKEEPING = (
+    *("importlib._", "importlib.metadata", "zipimport", "pkgutil", "linecache", "inspect"),
+    *("tempfile", "multiprocessing.", "joblib.", "threadpoolctl", "numba.", "coverage."),
+    *("matplotlib.font_manager", "simstudy.usercode.", "simstudy.core.", "simstudy.store."),
+)
 _GO_BETWEENS = ("os", "collections.abc", "posixpath", "ntpath", "genericpath", __name__)
 
 
@@ -157,11 +158,13 @@ _EVENTS: dict[str, Callable[..., object]] = {
     "pathlib.Path.glob": lambda frame, path, pattern: report("pattern", path / pattern, frame),
     "pathlib.Path.rglob": lambda frame, path, end: report("pattern", path / "**" / end, frame),
     "sqlite3.connect": _connected,
-    "ctypes.dlopen": lambda frame, name: os.sep in str(name) and report("file", name, frame),
+    "ctypes.dlopen": lambda frame, name: report(
+        "file", name if os.sep in str(name) else None, frame
+    ),
     "subprocess.Popen": _started,
     "os.system": lambda frame, command: _started(frame, None, command, None),
     "os.mkdir": lambda frame, path, *_: report("written", path, frame),
-    "os.remove": lambda frame, path, *_: report("written", path, frame),
+    "os.remove": lambda frame, path, within: report("written", path if within < 0 else None, frame),
     "os.rename": lambda frame, _, target, *__: report("written", target, frame),
     "os.chdir": _moved_folder,
     "tempfile.mkstemp": lambda _, path: _scratch.add(os.fsdecode(path)),
