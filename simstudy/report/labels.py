@@ -31,4 +31,5 @@ def metric(record: MetricRecord, study: Study) -> MetricRecord:
         details.append(f"×{scale:g}")
     if not details:
         return record
-    return {**record, "label": f"{label} ({', '.join(details)})", "symbol": ""}
+    opening = f"{label[:-1]}, " if label.endswith(" (%)") else f"{label} ("
+    return {**record, "label": f"{opening}{', '.join(details)})", "symbol": ""}

@@ -24,11 +24,9 @@ def study(grid=(), methods=(), metrics=(), layout=(), added=(), **changes):
     plain_layout = {"kind": "means", "figure": "auto", "across": None, "intervals": True}
     plain_layout |= {"second_best": False, "errors": False, "averaged": False}
     return {
-        **{
-            name: []
-            for name in ["average_over", "failures", "warnings", "skipped", "notes", "files"]
-        },
+        **{name: [] for name in ["average_over", "failures", "warnings", "skipped", "notes"]},
         "format": 1,
+        "files": ["table.md"],
         "name": "demo",
         "title": "Prediction error",
         "paper": "Smith (2012)",

@@ -22,12 +22,10 @@ def estimate_cell(
 ) -> Cell:
     if math.isnan(record["estimate"]):
         return MISSING._replace(note=_ALL_FAILED * (record["failed"] >= record["attempted"]))
-    metric = record["metric"]
-    digits = view.digits(metric) if digits is None else digits
-    is_reference = record.get("method", 0) == view.metrics[metric].get("relative_to")
+    digits = view.digits(record["metric"]) if digits is None else digits
     return Cell(
         numbers.fixed(record["estimate"], digits),
-        error=numbers.error(record["mcse"], digits) if errors and not is_reference else "",
+        error=numbers.error(record["mcse"], digits) if errors else "",
         bold=emphasis[0],
         italic=emphasis[1],
         sample=fewer(record["replicates"], record["attempted"]),
