@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import Any, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -20,7 +20,7 @@ _DOTS_PER_INCH = 150
 def default_settings() -> Iterator[None]:
     """Set aside the user's matplotlibrc and rcParams. A figure must be built in here too."""
     # Reading the backend would import pyplot to choose one.
-    defaults = {
+    defaults: dict[Any, Any] = {
         name: mpl.rcParamsDefault[name] for name in mpl.rcParamsDefault if name != "backend"
     }
     # Fixed titles save a seventh of the drawing, which would look for ticks above the panels.

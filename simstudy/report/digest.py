@@ -22,7 +22,7 @@ class Remark(NamedTuple):
 def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Remark]:
     """Tables stop at `rows`. Past `compared_rows`, only the figures that differ are compared."""
 
-    def place(files: str) -> str:
+    def home(files: str) -> str:
         return files if view.study["files"] else "the Result's frames"
 
     p_values = "tests" in view.layout["kind"]
@@ -32,9 +32,9 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
     # No figure is shown twice: a comparison that holds them all stands for the study's tables.
     own = [] if complete and not abridged else layouts.tables(view, thorough=True)
     for table in own:
-        yield table.first_rows(rows, place("table.md and the CSV files"))
+        yield table.first_rows(rows, home("table.md and the CSV files"))
     for table in _overview(view):
-        yield table.first_rows(rows, place("summary.csv and tests.csv"))
+        yield table.first_rows(rows, home("summary.csv and tests.csv"))
     if abridged:
         compared = comparison.differing(view)
     for table in compared:
@@ -46,7 +46,7 @@ def digest(view: View, *, rows: int, compared_rows: int) -> Iterator[Table | Rem
     if abridged:
         yield Remark("Every published figure is beside ours in comparison.tex.")
     if others := [each["label"] for name, each in view.metrics.items() if name not in view.shown]:
-        yield Remark(f"Also recorded, in {place('summary.csv')}: {', '.join(others)}.")
+        yield Remark(f"Also recorded, in {home('summary.csv')}: {', '.join(others)}.")
     yield from _remarks(view)
 
 

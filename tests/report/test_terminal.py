@@ -42,6 +42,13 @@ def test_a_figure_is_shown_once_if_all_were_published():
     assert re.search(r"^ 3  2\.0000 \(0\.0500\)  2\.2728", shown(findings), re.MULTILINE)
 
 
+def test_the_metrics_that_are_not_shown_are_named_with_their_place():
+    findings = build.findings(metrics=["Loss", "Risk"], layout={"metrics": ["loss"]})
+    assert shown(findings).endswith("Also recorded, in summary.csv: Risk.\n")
+    findings.study["files"] = []
+    assert shown(findings).endswith("Also recorded, in the Result's frames: Risk.\n")
+
+
 def test_a_wide_row_keeps_its_verdict_with_its_numbers():
     grid = {"first_parameter": [1, 2], "second_parameter": [3, 4], "third_parameter": [5, 6]}
     lines = shown(build.findings(grid, "AB")).splitlines()

@@ -56,8 +56,8 @@ def zip_plot(view: View, frame: pd.DataFrame, where: _Where) -> Figure:
         shown, centiles = order[ranks], 100 * (ranks + 0.5) / len(rows)
         colours = [_COVERS if each else _MISSES for each in covers[shown]]
         thickness = float(np.clip(100 / len(shown), 0.4, 1.5))
-        ends = _finite(np.array([low, high]) - shift)[:, shown]
-        panel.hlines(centiles, *ends, colors=colours, lw=thickness)
+        lows, highs = _finite(np.array([low, high]) - shift)[:, shown]
+        panel.hlines(centiles, lows, highs, colors=colours, lw=thickness)
         panel.axvline(truth[0] - shift[0], **_TRUTH)
         panel.set(ylim=(0, 101), yticks=[0, 50, 100])
         coverage = f"{covers.mean():.1%}" + f" of {len(rows):,}" * (

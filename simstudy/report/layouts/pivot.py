@@ -104,13 +104,15 @@ def _headings(
     return cells or [Cell("Estimate" if together else title)]
 
 
-def _breaks(view: View, names: Sequence[str], places: list[_Place]) -> frozenset[int]:
+def _breaks(view: View, names: Sequence[str], places: Sequence[_Place]) -> frozenset[int]:
     if len(names) > 1 and names[-1] in (METHOD, METRIC, ESTIMAND):
         return breaks_between(place[:-1] for place in places)
     if len(names) > 1 and names[0] in (METHOD, METRIC):
         return breaks_between(place[0] for place in places)
     cells = [place for place in places if None not in place]
-    if cells == places[: len(cells)] != places:  # the averages close the table
+    if cells == list(places[: len(cells)]) and len(cells) < len(
+        places
+    ):  # the averages close the table
         return group_breaks(cells) | {len(cells)}
     return group_breaks(places)
 
