@@ -53,6 +53,8 @@ class Side(enum.Enum):
 class Model:
     slope: float = 7
     def predict(self, x): return self.slope * x + 5
+@functools.singledispatch
+@np.errstate(all="ignore")
 @functools.lru_cache
 def inner(x, power=2): return x**power * weights.sum()
 def scale(k): return lambda x: k * x
@@ -196,6 +198,26 @@ def test_the_callers_settings_go_along():
         code = sent(live)
     assert (call(code), call(sent(live))) == ("raise", "warn")
     assert code.fingerprint != from_object(live).fingerprint
+
+
+def test_a_notebooks_estimator_goes_along_with_scikit_learns_settings():
+    cells = """
+        import abc, sklearn, typing
+        from sklearn.base import BaseEstimator, TransformerMixin
+        from sklearn.pipeline import make_pipeline
+        class Pair(typing.NamedTuple):
+            low: float
+        class Shift(TransformerMixin, BaseEstimator, abc.ABC):
+            def __init__(self, by=1): self.by = by
+            def fit(self, X, y=None, sample_weight=None): return self
+            def transform(self, X): return Pair(X + self.by).low, sklearn.get_config()["assume_finite"]
+        f = make_pipeline(Shift(2)).fit_transform
+        """
+    live = notebook(cells)
+    with live["sklearn"].config_context(assume_finite=True):
+        code = sent(live["f"])
+    assert call(code, 1) == (3, True)
+    assert code.fingerprint != from_object(live["f"]).fingerprint == key(cells)
 
 
 def test_what_cannot_be_sent_runs_here():

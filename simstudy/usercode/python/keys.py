@@ -9,6 +9,7 @@ from simstudy.library import catalog
 from simstudy.study.streams import digest
 from simstudy.usercode import packages
 from simstudy.usercode.dependencies import path_name, state_of
+from simstudy.usercode.python import order
 from simstudy.usercode.python.bytecode import Chain
 from simstudy.usercode.python.names import File, Outside, Part
 from simstudy.usercode.python.places import roots
@@ -43,7 +44,9 @@ def key_of(reach: Reach, home: str, entry: File | None, live: str, texts: Iterab
     installed = packages.behind(libraries)
     outer = {name: package.state for name, package in installed.items()} | _revisions(chains)
     located = _LOCATED & reach.words or any(c[:2] == ("sys", "path") for c in chains)
-    digests = reach.digests() | {f: state_of(f"file:{f.path}") for f in reach.files if _compiled(f)}
+    digests = order.digests(reach) | {
+        f: state_of(f"file:{f.path}") for f in reach.files if _compiled(f)
+    }
     names = {file: path_name(file.path, home, nearby=True) for file in digests}
     files = sorted(
         ("" if file is entry else reach.names.shortest(file), names[file] if located else "", state)

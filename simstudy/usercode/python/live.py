@@ -13,7 +13,7 @@ from simstudy.study.streams import digest
 from simstudy.usercode.python import importing, keys, places, settings
 from simstudy.usercode.python.bytecode import Chain
 from simstudy.usercode.python.fingerprint import Fingerprinter, address
-from simstudy.usercode.python.names import File, Names, Slot
+from simstudy.usercode.python.names import File, Names, Outside, Slot
 from simstudy.usercode.python.reach import Reach
 from simstudy.usercode.python.room import Room
 from simstudy.usercode.python.settings import UNSET
@@ -26,7 +26,7 @@ class Live:
         self._unfiled: set[str] = set()
         self.patches: dict[Chain, Any] = {}  # by module and name
         self._held: set[Chain] = set()  # what the caller's globals hold, as a registry does
-        self.settings = settings.of_caller()
+        self._settings = settings.of_caller()
         self._callers = {
             str(Path(file).absolute()): sys.modules[name]
             for name, module in list(sys.modules.items())
@@ -43,7 +43,7 @@ class Live:
         self.seen = seen = Fingerprinter(self._unfiled, set(self.patches))
         patches = {".".join(at): seen.of(value) for at, value in sorted(self.patches.items())}
         state = seen.of(self._value)
-        live = digest(state, patches, seen.docs(), repr(self.settings))
+        docs = seen.docs()
         files = _with_packages(seen)
         self.room = Room(self._home, places.roots(files), files, {})
         with self.room:
@@ -52,6 +52,9 @@ class Live:
                 return False
             with unwatched():
                 reach = self._reach(seen)
+                used = {outside.chain[0] for outside in reach.of_kind(Outside)}
+                self.settings = settings.for_libraries(self._settings, used)
+                live = digest(state, patches, docs, repr(self.settings))
                 self.key = keys.key_of(reach, self._home, None, live, seen.texts)
             fresh = self._fresh(reach)
         known = len(self.patches), len(self._held)

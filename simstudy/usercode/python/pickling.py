@@ -7,6 +7,7 @@ from functools import _lru_cache_wrapper, lru_cache, reduce
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 
@@ -15,14 +16,21 @@ from simstudy.usercode.python import importing
 from simstudy.usercode.python.bytecode import Chain, mentions
 from simstudy.usercode.python.fingerprint import (
     Fingerprinter,
+    address,
     closure_of,
     globals_of,
     shared_objects,
 )
 from simstudy.usercode.python.places import is_users, is_users_module
 
-_OF_A_FUNCTION = ("__defaults__", "__kwdefaults__", "__module__", "__qualname__", "__doc__")
-_OF_A_FUNCTION += ("__annotations__",)  # type: ignore[assignment]
+_OF_A_FUNCTION = (
+    "__defaults__",
+    "__kwdefaults__",
+    "__module__",
+    "__qualname__",
+    "__doc__",
+    "__annotations__",
+)
 
 
 def dumps(value: Any, seen: Fingerprinter) -> bytes:
@@ -65,8 +73,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _path, (str(value),)
         if found := self._seen.filed_address(value):
             return look_up, (found,)
-        if isinstance(value, FunctionType) and is_users(value.__globals__):
+        if isinstance(value, FunctionType) and (is_users(value.__globals__) or _is_wrapper(value)):
             return self._function(value)
+        if type(value) is WeakKeyDictionary:
+            return WeakKeyDictionary, (dict(value),)
         if isinstance(value, _lru_cache_wrapper) and is_users_module(value.__module__):
             return _cached, (value.__wrapped__, dict(value.cache_parameters()))
         reduced = super().reducer_override(value)
@@ -78,7 +88,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _function(self, function: FunctionType) -> Any:
         scope = function.__globals__
-        filed = self._seen.is_filed(scope)
+        filed = self._seen.is_filed(scope) or not is_users(scope)
         if id(scope) not in self._scopes:
             name = scope.get("__name__", "__main__")
             self._scopes[id(scope)] = (
@@ -94,6 +104,18 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         state = used, closure_of(function), attributes, _submodules(function)
         arguments = function.__code__, self._scopes[id(scope)], function.__name__
         return _function, arguments, state, None, None, _fill
+
+
+def _is_wrapper(function: FunctionType) -> bool:
+    """Whether a library made it round a user's function, as `functools.singledispatch` does."""
+    library = sys.modules.get(function.__globals__.get("__name__", ""))
+    imported = getattr(library, "__dict__", None) is function.__globals__
+    return imported and "<locals>" in function.__code__.co_qualname and not _is_named(function)
+
+
+def _is_named(function: FunctionType) -> bool:
+    found = address(function)
+    return found is not None and not is_users_module(found[0])
 
 
 def _submodules(function: FunctionType) -> list[ModuleType]:

@@ -5,12 +5,10 @@ is imported. Where reading the source cannot tell, everything counts.
 """
 
 import ast
-import builtins
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from simstudy.study.streams import digest
 from simstudy.usercode.python import syntax
 from simstudy.usercode.python.bytecode import Chain, Mentions
 from simstudy.usercode.python.names import File, Meaning, Names, Outside, Part, Slot
@@ -31,7 +29,7 @@ _SETS = re.compile(
     r"\.(set(?!diff|xor)|reset|register|config|option|errstate|extending|save|write|to_|dump"
     r"|random(?!\.(default_rng|RandomState|Generator)))"
 )
-_SETTING_METHODS = {"rvs", "sample", "write", "write_text", "write_bytes", "to_csv", "__enter__"}
+SETTING_METHODS = {"rvs", "sample", "write", "write_text", "write_bytes", "to_csv", "__enter__"}
 
 
 def has_formula(said: Mentions) -> bool:
@@ -49,7 +47,7 @@ class Reach:
         self.found: set[Meaning] = set()
         self.named: set[Meaning] = set()  # those found that a call can get to
         self.words: set[str] = set()
-        self._everything = False
+        self.everything = False
 
     def follow(self, meanings: Iterable[Meaning], run: Iterable[File] = ()) -> None:
         pending = list(meanings)
@@ -63,7 +61,7 @@ class Reach:
             self.named = self.named or set(self.found)
             if not (pending := [each for each in self._unasked() if each not in self.found]):
                 break
-        if self._everything:
+        if self.everything:
             self.named = self.found
 
     def of_kind(self, kind: type) -> list[Any]:
@@ -83,7 +81,7 @@ class Reach:
     def _leads_to(self, meaning: Meaning) -> Iterator[Meaning]:
         if isinstance(meaning, Outside):
             start = meaning.chain[:2]
-            self._everything |= start in _UNPICKLERS or not _ANY_MODULE.isdisjoint(start)
+            self.everything |= start in _UNPICKLERS or not _ANY_MODULE.isdisjoint(start)
         elif isinstance(meaning, Slot):
             self._run(meaning.file)
         elif isinstance(meaning, File):
@@ -100,7 +98,7 @@ class Reach:
     def _within(self, part: Part) -> Iterator[Meaning]:
         said, used = part.statement.mentions, self.names.used_by(part)
         self.words |= said.words
-        self._everything |= bool((_ANY_MODULE - {"modules"}) & said.words) or names_any_global(said)
+        self.everything |= bool((_ANY_MODULE - {"modules"}) & said.words) or names_any_global(said)
         for made in said.imports:
             for file in self.names.run_by(part.file, made):
                 self._run(file)
@@ -125,7 +123,7 @@ class Reach:
         hooks = any(_CLASS_HOOKS.search(file.source) for file in self.files)
         state = self._state()
         for file in list(self.files):
-            if self._everything or file.module.startswith(packages):
+            if self.everything or file.module.startswith(packages):
                 yield file
             for statement in file.statements:
                 part = Part(file, statement)
@@ -164,71 +162,10 @@ class Reach:
         while pending:
             if (meaning := pending.pop()) not in seen:
                 seen.add(meaning)
-                if _disturbs(meaning, state):
+                if disturbs(meaning, state):
                     return True
                 pending += self.names.used_by(meaning) if isinstance(meaning, Part) else ()
         return False
-
-    def digests(self) -> dict[File, str]:
-        found = {}
-        for file in self.files:
-            parts = [each for each in file.statements if Part(file, each) in self.found]
-            free = sorted({each.digest for each in parts if self._moves_freely(Part(file, each))})
-            if any(self._fixed_order(file)) or free:
-                docs = (
-                    syntax.documentation(file.source) if {"__doc__", "getdoc"} & self.words else []
-                )
-                text = file.source.hex() if "getsource" in self.words else ""
-                found[file] = digest(free, list(self._fixed_order(file)), docs, text)
-        return found
-
-    def _fixed_order(self, file: File) -> Iterator[str]:
-        for statement in file.statements:
-            part = Part(file, statement)
-            if part in self.found and not self._moves_freely(part):
-                yield statement.digest
-            for made in statement.mentions.imports:
-                for inner in self.names.run_by(file, made) if made.is_global else ():
-                    if self._does_something(inner):
-                        yield made.module
-
-    def _does_something(self, file: File) -> bool:
-        files = [file]
-        for each in files:
-            for statement in each.statements:
-                if Part(each, statement) in self.found and (statement.acts or statement.callees):
-                    return True
-                for made in statement.mentions.imports:
-                    files += [f for f in self.names.run_by(each, made) if f not in files]
-        return False
-
-    def _moves_freely(self, part: Part) -> bool:
-        """Whether it does the same wherever in its file it can stand."""
-        file, statement = part
-        if statement.acts or "*" in file.binders or self._everything or "NameError" in self.words:
-            return False
-        made, needs = statement.mentions.binds, statement.names_at_import
-        if any(len({each.digest for each in file.binders.get(n, ())}) > 1 for n in made | needs):
-            return False
-        if any(hasattr(builtins, name) for name in made) and self._is_called_at_import(file):
-            return False
-        if statement.is_import:  # a copy of another module's global depends on when it is taken
-            return not any(
-                Part(f, s) in self.found and s.sets_state for f in self.files for s in f.statements
-            )
-        chains = [chain for chain in statement.mentions.chains if chain[0] in needs]
-        used = [each for chain in chains for each in self.names.in_file(file, chain)]
-        parts = [each.statement for each in used if isinstance(each, Part)]
-        if statement.callees and any(isinstance(each.node, syntax.DEFINITIONS) for each in parts):
-            return False
-        return (
-            all(each.is_fixed and not each.sets_state for each in parts)
-            and not any(_disturbs(each, set()) for each in used if statement.callees)
-            and not (statement.callees and _SETTING_METHODS & statement.mentions.words)
-        )
-
-    def _is_called_at_import(self, file: File) -> bool:
-        return any(each.names_at_import and not each.is_fixed for each in file.statements)
 
     def lines(self) -> dict[str, frozenset[int]]:
         """By file, the lines whose reading may end up in a global or a cache that is in reach."""
@@ -252,7 +189,7 @@ class Reach:
         }
 
 
-def _disturbs(meaning: Meaning, state: set[tuple[File, str]]) -> bool:
+def disturbs(meaning: Meaning, state: set[tuple[File, str]]) -> bool:
     if isinstance(meaning, Outside):
         name = ".".join(meaning.chain)
         return not _QUIET.match(name) or bool(_SETS.search(name))
@@ -260,6 +197,6 @@ def _disturbs(meaning: Meaning, state: set[tuple[File, str]]) -> bool:
         return (meaning.file, meaning.chain[0]) in state
     if isinstance(meaning, Part):
         said = meaning.statement.mentions
-        risky = (_SETTING_METHODS | _ANY_MODULE) & said.words
+        risky = (SETTING_METHODS | _ANY_MODULE) & said.words
         return meaning.statement.sets_state or names_any_global(said) or bool(risky)
     return True

@@ -1,10 +1,12 @@
 """The settings that importing a module may change, as values to put on and take off."""
 
 import decimal
+import importlib
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -114,7 +116,18 @@ def of_caller() -> Settings:
         "decimal": {k: v for k, v in _decimal(decimal.getcontext()).items() if plain[k] != v},
         "filters": dict.fromkeys(f for f in reversed(errors) if f[2].__module__ == "builtins"),
     }
+    if mpmath := sys.modules.get("mpmath"):
+        found["mpmath"] = {"prec": mpmath.mp.prec} if mpmath.mp.prec != 53 else {}
+    if sklearn := sys.modules.get("sklearn"):
+        with ThreadPoolExecutor(1) as fresh:  # each thread starts from the defaults
+            usual = fresh.submit(sklearn.get_config).result()
+        found["sklearn"] = {k: v for k, v in sklearn.get_config().items() if usual[k] != v}
     return {name: values for name, values in found.items() if values}
+
+
+def for_libraries(settings: Settings, used: Collection[str]) -> Settings:
+    unused = {"mpmath", "sklearn"}.difference(used)
+    return {name: values for name, values in settings.items() if name not in unused}
 
 
 def merge(into: Settings, more: Settings) -> None:
@@ -166,7 +179,7 @@ class Applied:
 def _current(name: str, keys: Values) -> dict[Any, Any]:
     if name == "attributes":
         return {(module, key): vars(module).get(key, UNSET) for module, key in keys}
-    values = os.environ if name == "os" else _GROUPS[name].read(sys.modules[name])
+    values = os.environ if name == "os" else _GROUPS[name].read(importlib.import_module(name))
     return {key: values.get(key, UNSET) for key in keys}
 
 
