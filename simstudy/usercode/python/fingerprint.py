@@ -85,7 +85,7 @@ def _strings(value: Any, depth: int = 3) -> Iterator[str]:
 class Fingerprinter:
     def __init__(self, unfiled: Collection[str] = (), stale: Collection[Chain] = ()) -> None:
         """`unfiled` modules and `stale` globals are not what importing their files would give."""
-        self._unfiled, self._stale = unfiled, stale
+        self._unfiled, self.stale = unfiled, stale
         self._seen: dict[int, tuple[Any, str]] = {}  # holds the object, so its id is not reused
         self._home = str(Path.cwd())
         self.chains: set[Chain] = set()  # from a top-level module
@@ -117,7 +117,7 @@ class Fingerprinter:
 
     def filed_address(self, value: Any) -> Chain | None:
         found = address(value)
-        usable = found and found[:2] not in self._stale
+        usable = found and found[:2] not in self.stale
         return found if found and usable and self.is_filed(vars(sys.modules[found[0]])) else None
 
     def of(self, value: Any, expand: bool = False) -> str:

@@ -1,6 +1,7 @@
 """Send a live object to a worker: by name what a file defines, and by value the rest."""
 
 import io
+import marshal
 import sys
 from collections.abc import Callable
 from functools import _lru_cache_wrapper, lru_cache, reduce
@@ -75,6 +76,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return look_up, (found,)
         if isinstance(value, FunctionType) and (is_users(value.__globals__) or _is_wrapper(value)):
             return self._function(value)
+        if isinstance(value, CodeType):  # cloudpickle drops the file's name, which tracebacks need
+            return marshal.loads, (marshal.dumps(value),)
+        if found := self._sentinel(value):
+            return look_up, (found,)
         if type(value) is WeakKeyDictionary:
             return WeakKeyDictionary, (dict(value),)
         if isinstance(value, _lru_cache_wrapper) and is_users_module(value.__module__):
@@ -85,6 +90,19 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             *parts, mark, extra = reduced[1]
             return reduced[0], (*parts, f"{mark}-copy", extra), *reduced[2:]
         return reduced
+
+    def _sentinel(self, value: Any) -> Chain | None:
+        """Where a module keeps an empty object that it knows by identity."""
+        kind = type(value)
+        if kind is not object and not (kind.__bases__ == (object,) and _is_empty(value)):
+            return None
+        for name in sorted(self._seen.files) if kind is object else [kind.__module__]:
+            scope = getattr(sys.modules.get(name), "__dict__", {})
+            if scope and (self._seen.is_filed(scope) or not is_users(scope)):
+                for key, held in scope.items():
+                    if held is value and (name, key) not in self._seen.stale:
+                        return name, key
+        return None
 
     def _function(self, function: FunctionType) -> Any:
         scope = function.__globals__
@@ -104,6 +122,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         state = used, closure_of(function), attributes, _submodules(function)
         arguments = function.__code__, self._scopes[id(scope)], function.__name__
         return _function, arguments, state, None, None, _fill
+
+
+def _is_empty(value: Any) -> bool:
+    return getattr(value, "__dict__", None) == {} and not callable(value)
 
 
 def _is_wrapper(function: FunctionType) -> bool:
