@@ -13,7 +13,7 @@ from simstudy.study.code import Code, Dependencies
 from simstudy.study.invocation import relative, user_path
 from simstudy.study.streams import digest
 from simstudy.usercode import dependencies
-from simstudy.usercode.python.places import here
+from simstudy.usercode.mirror import here
 from simstudy.usercode.r import session, versions
 from simstudy.usercode.r.failures import RError, RFileError
 from simstudy.usercode.r.from_r import from_r
@@ -57,7 +57,7 @@ class RCode(Code):
         self.fingerprint = digest("R", name, list(self.ingredients.values()))
         self.strings = reach.strings()  # any may name a file or a variable that a cluster needs
         sourced = map(os.path.normpath, about["sourced"])
-        self.files = list(dict.fromkeys([self._path, *sourced, *self._named_files()]))
+        self.files = list(dict.fromkeys([self._path, *sourced]))
 
     def load(self) -> RFunction:
         return RFunction(self)
@@ -116,9 +116,3 @@ class RCode(Code):
         path = Path(here(self._path))
         names = [os.path.relpath(file, path.parent) for file in (path, *about["sourced"])]
         return Reach(self.name, dict(zip(names, about["files"], strict=True)), about["generics"])
-
-    def _named_files(self) -> list[str]:
-        """Those that a call may read, for a cluster to have before the first."""
-        folders = Path(self._path).parent, Path(self._started_in)
-        paths = {os.path.normpath(folder / text) for text in self.strings for folder in folders}
-        return sorted(filter(os.path.isfile, paths))
