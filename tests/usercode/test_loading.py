@@ -7,6 +7,7 @@ import random
 import statistics
 import sys
 import warnings
+from contextvars import copy_context
 from pathlib import Path
 
 import numpy as np
@@ -109,6 +110,14 @@ def test_settings_hold_for_the_code_that_imports_them_and_no_other(setting, read
     sets, uses, plain = sent("sets.py:f", "uses.py:f", "plain.py:f")
     assert call(sets) == call(uses) == call(sets) != usual
     assert call(plain) == eval(reading, scope) == usual
+
+
+def test_settings_of_a_late_import_hold_in_every_call():
+    files(late="import numpy as np\nnp.seterr(over='raise')")
+    files(m="def f():\n    import late\n    return late.np.geterr()['over']")
+    code = sent("m.py:f")
+    with code.active():
+        assert [copy_context().run(code.load()) for _ in range(2)] == ["raise"] * 2
 
 
 def test_the_caller_is_left_as_it_was(capsys):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 rooms: list["Room"] = []
 _usual: list[Any] = [builtins.__import__, importlib.import_module]
 _STATEMENT = dis.opmap["IMPORT_NAME"]
+_PER_CALL = ("numpy", "filters")
 _last_look: list[Any] = [None, []]
 
 
@@ -172,6 +173,9 @@ def _saw_own(name: str, module: ModuleType, frame: FrameType) -> None:
             for each in imported.with_imports():
                 if each.before is None and each.module not in importer.others:
                     importer.others[each.module] = dict(vars(each.module))
+        else:  # each call starts from the settings that its batch began with
+            for each in reversed(imported.with_imports()):
+                room.applied.put({k: v for k, v in each.settings.items() if k in _PER_CALL})
         if name.startswith(ALIAS) and "." not in name:
             vars(module).setdefault("__getattr__", _from_namesake(name.removeprefix(ALIAS)))
         if imported.source:

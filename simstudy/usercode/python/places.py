@@ -8,7 +8,6 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from simstudy.usercode.mirror import here as here
 from simstudy.usercode.packages import is_installed, sites
 from simstudy.usercode.python import syntax
 
