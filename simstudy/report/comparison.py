@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from simstudy.analysis.findings import CHANCE_OF_DIFFERING, DIFFERS, Z_LIMIT
+from simstudy.report.labels import table_name
 from simstudy.report.layouts import example, paired, winners
 from simstudy.report.layouts.estimates import estimate_cell, source
 from simstudy.report.layouts.listing import (
@@ -15,7 +16,8 @@ from simstudy.report.layouts.listing import (
     pair_field,
     verdict_fields,
 )
-from simstudy.report.view import Record, View, table_name
+from simstudy.report.records import Record
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Table, sentence
 

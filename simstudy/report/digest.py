@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simstudy.report import comparison, layouts, ranking
+from simstudy.report.labels import origin
 from simstudy.report.layouts import standings
-from simstudy.report.view import View, origin
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Table
 

@@ -1,9 +1,25 @@
-"""What metrics and parameters are called in captions, headings and figures."""
+"""What studies, metrics and parameters are called in captions, headings and figures."""
 
 from simstudy.analysis.findings import MetricRecord, Named, Study
 from simstudy.tables.latex_text import as_greek, as_symbol
+from simstudy.tables.table import Cell
 
 _STATISTICS = {"mean": "", "sd": "SD", "rms": "RMS"}
+
+
+def table_name(number: str) -> str:
+    return f"Table {number}" if number[:1].isdigit() else number
+
+
+def origin(study: Study) -> str:
+    """Such as "Smith (2012), Table 4", or "" for a study that regenerates no table."""
+    if study["changed"] or not study["table"]:
+        return ""
+    return ", ".join(filter(None, [study["paper"], table_name(study["table"])]))
+
+
+def named_cell(named: Named) -> Cell:
+    return Cell(named["label"], named["symbol"])
 
 
 def parameter(record: Named, study: Study) -> Named:

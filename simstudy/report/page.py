@@ -11,7 +11,8 @@ from simstudy.analysis.findings import Findings
 from simstudy.errors import InputError, describe
 from simstudy.report import comparison, documents, scoreboard
 from simstudy.report.digest import Remark, digest, heading
-from simstudy.report.view import View, origin
+from simstudy.report.labels import origin
+from simstudy.report.view import View
 from simstudy.tables import html
 from simstudy.tables.html import escape
 from simstudy.tables.table import Table
@@ -58,8 +59,7 @@ def fragment(view: View) -> str:
     return f'<div class="simstudy"><style>{_STYLE}</style>\n{_items(items)}</div>\n'
 
 
-def page(sections: Sequence[Section | Findings]) -> str:
-    sections = [each if isinstance(each, Section) else Section(each) for each in sections]
+def page(sections: Sequence[Section]) -> str:
     replicates = {View(each.findings): each.replicates for each in sections}
     regenerated = scoreboard.counted(list(replicates))
     views = [*regenerated, *(each for each in replicates if not origin(each.study))]

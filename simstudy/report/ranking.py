@@ -6,7 +6,8 @@ from simstudy.analysis.findings import LEVEL
 from simstudy.report.layouts import paired
 from simstudy.report.layouts.estimates import estimate_cell
 from simstudy.report.layouts.listing import Field, listing, method_field
-from simstudy.report.view import Record, View, group_by, key
+from simstudy.report.records import Record, group_by, key
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Table, sentence
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS, Findings
 from simstudy.report import comparison
+from simstudy.report.labels import origin, table_name
 from simstudy.report.layouts.listing import DOUBTS
-from simstudy.report.view import View, origin, table_name
+from simstudy.report.view import View
 from simstudy.tables import markdown as markdown_table
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Column, Row, Table

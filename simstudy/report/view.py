@@ -1,67 +1,21 @@
-"""Findings as plain records, with the names, digits and captions that every report shares."""
+"""Findings as records, with the names, digits and captions that every report shares."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import chain, permutations
-from operator import itemgetter
-from typing import Any, TypeVar
+from typing import Any
 
-from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS, Findings, Named, Study
+from simstudy.analysis.findings import COLUMNS, ESTIMAND, TARGET_COLUMNS, Findings
 from simstudy.errors import unknown
 from simstudy.report import labels
+from simstudy.report.records import Key, Record, getter, group_by, key
 from simstudy.tables import numbers
-from simstudy.tables.table import Cell, Column, breaks_between
+from simstudy.tables.table import Cell, Column
 
-# A row of a frame. Parameters are held as text, which makes them safe to compare and to look up.
-Record = dict[str, Any]
-Key = tuple[str, ...]
-_Label = TypeVar("_Label", bound=Hashable)
 _COLUMNS = {ESTIMAND, "best", "behind", "basis", "scale", "corrected"}.union(
     *COLUMNS.values(), *TARGET_COLUMNS.values()
 )
-
-
-def group_by(
-    records: Iterable[Record], label: Callable[[Record], _Label]
-) -> dict[_Label, list[Record]]:
-    groups: dict[_Label, list[Record]] = {}
-    for record in records:
-        groups.setdefault(label(record), []).append(record)
-    return groups
-
-
-def key(record: Record, parameters: Sequence[str]) -> Key:
-    return tuple([record[name] for name in parameters])
-
-
-def getter(names: Sequence[str]) -> Callable[[Record], Key]:
-    """`key` for many records."""
-    return itemgetter(*names) if len(names) > 1 else partial(key, parameters=names)
-
-
-def distinct(records: Iterable[Record], column: str) -> list[Any]:
-    return list(dict.fromkeys(record[column] for record in records))
-
-
-def group_breaks(keys: Sequence[tuple[object, ...]]) -> frozenset[int]:
-    """Where to space out rows with these keys: between the smallest groups of three or more."""
-    for depth in range(len(keys[0]) if keys else 0, 0, -1):
-        labels = [each[:depth] for each in keys]
-        if 3 * len(set(labels)) <= len(keys) or depth == 1:
-            return breaks_between(labels)
-    return frozenset()
-
-
-def table_name(number: str) -> str:
-    return f"Table {number}" if number[:1].isdigit() else number
-
-
-def origin(study: Study) -> str:
-    """Such as "Smith (2012), Table 4", or "" for a study that regenerates no table."""
-    if study["changed"] or not study["table"]:
-        return ""
-    return ", ".join(filter(None, [study["paper"], table_name(study["table"])]))
 
 
 class View:
@@ -202,7 +156,7 @@ class View:
         return self.methods[name]["label"] if name in self.methods else name
 
     def method_cell(self, name: str) -> Cell:
-        return named_cell(self.methods[name])
+        return labels.named_cell(self.methods[name])
 
     def pair_label(self, test: Record) -> str:
         return f"{self.method_label(test['method_a'])} − {self.method_label(test['method_b'])}"
@@ -217,7 +171,7 @@ class View:
         if name not in self.parameters:
             return Column(Cell(name.capitalize()), numeric=False)
         numeric = not any(isinstance(value, str | tuple) for value in self._texts[name])
-        return Column(named_cell(self.parameters[name]), numeric=numeric)
+        return Column(labels.named_cell(self.parameters[name]), numeric=numeric)
 
     def column_name(self, parameter: str) -> str:
         """Its name in the frames and files."""
@@ -279,7 +233,3 @@ class View:
             texts, values = self._texts[parameter], columns[parameter]
             columns[parameter] = [texts.get(each) or self.text(parameter, each) for each in values]
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def named_cell(named: Named) -> Cell:
-    return Cell(named["label"], named["symbol"])

@@ -48,7 +48,7 @@ def test_a_second_process_draws_the_same_when_matplotlib_cannot_start_here(first
         "rendered = rendering.render(build.findings({}, 'A'), rendering.Earlier())\n"
         "for name, content in rendered.files.items(): pathlib.Path(name).write_bytes(content)"
     )
-    environment = os.environ | {"MPLBACKEND": "no such backend", "PYTHONPATH": str(build.ROOT)}
+    environment = os.environ | {"MPLBACKEND": "none such", "PYTHONPATH": os.pathsep.join(sys.path)}
     subprocess.run([sys.executable, "-c", code], check=True, cwd=tmp_path, env=environment)
     assert {name: (tmp_path / name).read_bytes() for name in first.files} == first.files
 

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
+from simstudy.analysis.findings import ESTIMAND
 from simstudy.report.figures.agreement import comparison
 from simstudy.report.figures.loop import nested_loop
 from simstudy.report.figures.pairs import differences
 from simstudy.report.figures.sweep import sweep, sweep_curves, winner_map
-from simstudy.report.view import View, origin
+from simstudy.report.labels import origin
+from simstudy.report.view import View
 
 __all__ = ["comparison", "differences", "main_figure", "nested_loop", "sweep_curves", "winner_map"]
 
@@ -26,7 +28,7 @@ def main_figure(view: View) -> Figure:
     """The figure that the layout names, or the comparison if there is nothing to draw it from."""
     name = view.layout["figure"]
     if name == "auto":
-        name = "comparison" if origin(view.study) else "sweep"
+        name = "comparison" if origin(view.study) or view.axes == [ESTIMAND] else "sweep"
     return _BY_NAME[name if _can_draw(view, name) else "comparison"](view)
 
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
 from simstudy.report.figures.loop import nested_loop
-from simstudy.report.view import Record, View, distinct, group_by, key
+from simstudy.report.records import Record, distinct, group_by, key
+from simstudy.report.view import View
 from simstudy.tables import numbers
 
 _MOST_LINES = 80  # cells times methods

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 
 from simstudy.drawing import panels, style
 from simstudy.errors import InputError
 from simstudy.report.figures import marks
-from simstudy.report.view import Record, View, distinct, group_by, key
+from simstudy.report.records import Record, distinct, group_by, key
+from simstudy.report.view import View
 
 _MOST_LINES, _MOST_PANELS, _MOST_ACROSS = 18, 12, 3
-_BRACKET: dict[str, Any] = {"ls": "", "ms": 7, "mew": 0}
+_BRACKET: dict[str, Any] = {"ls": "", "ms": 7, "mew": 0.9, "mfc": "none"}
+_CURVE = [Path.MOVETO, Path.CURVE3, Path.CURVE3]
 
 
 def lollipop(view: View, where: Mapping[str, Any]) -> Figure:
@@ -59,7 +62,8 @@ def _draw(view: View, panel: Axes, records: list[Record], rows: list[float]) -> 
         panel.axvline(origin, color=style.MUTED, lw=0.6)
     panel.hlines(rows, origins, ours, color=look["color"], lw=1.1)
     panel.plot(ours, rows, ls="", **look)
-    for ends, bracket in ((ours - half, "$($"), (ours + half, "$)$")):
+    for ends, side in ((ours - half, -1), (ours + half, 1)):
+        bracket = Path([(-0.3 * side, -1), (0.3 * side, 0), (-0.3 * side, 1)], _CURVE)
         shown = np.where(half > 0, ends, np.nan)
         panel.plot(shown, rows, marker=bracket, color=look["color"], **_BRACKET)
 

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from simstudy.core.arrays import Floats
 from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
+from simstudy.report.labels import origin
 from simstudy.report.layouts.standings import shortfalls
-from simstudy.report.view import Record, View, distinct, group_by, key, origin
+from simstudy.report.records import Record, distinct, group_by, key
+from simstudy.report.view import View
 
 _MOST_MARKERS = 100
 _MOST_LISTED = 8

@@ -12,7 +12,8 @@ from simstudy.core.arrays import Floats
 from simstudy.drawing import style
 from simstudy.drawing.panels import Entry, entry
 from simstudy.errors import unknown
-from simstudy.report.view import Record, View, distinct
+from simstudy.report.records import Record, distinct
+from simstudy.report.view import View
 
 Z_95 = 1.96
 Z_BAND = f"Figures in the band agree: |z| ≤ {Z_LIMIT:g}."

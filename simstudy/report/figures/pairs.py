@@ -10,7 +10,8 @@ from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
 from simstudy.report.figures.loop import MARKER_SIZE, Loops
 from simstudy.report.layouts.paired import has_target
-from simstudy.report.view import Record, View, group_by, key
+from simstudy.report.records import Record, group_by, key
+from simstudy.report.view import View
 
 _MOST_LINES = 40
 _MOST_PANELS = 6

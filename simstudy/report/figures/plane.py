@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from simstudy.core.arrays import Floats
 from simstudy.drawing import panels, style
-from simstudy.report.view import Record, View, key
+from simstudy.report.records import Record, key
+from simstudy.report.view import View
 
 _LONGEST_TICK = 20
 

@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from simstudy.drawing import panels, style
 from simstudy.errors import InputError
-from simstudy.report.view import Key, View, key
+from simstudy.report.records import Key, key
+from simstudy.report.view import View
 
 _MOST_CELLS, _MOST_PANELS, _MOST_ACROSS = 6, 18, 4
 

@@ -13,7 +13,8 @@ from simstudy.drawing import panels, style
 from simstudy.errors import InputError
 from simstudy.report.figures import marks, winners
 from simstudy.report.figures.plane import Plane
-from simstudy.report.view import Record, View, distinct, group_by
+from simstudy.report.records import Record, distinct, group_by
+from simstudy.report.view import View
 
 _MOST_PANELS = 12
 _MOST_MARKERS = 15

@@ -11,7 +11,8 @@ from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
 from simstudy.report.figures.plane import Plane
 from simstudy.report.layouts.winners import is_true
-from simstudy.report.view import Record, View
+from simstudy.report.records import Record
+from simstudy.report.view import View
 
 _TIE = "#E2E2E2"
 _MOST_ROWS = 20  # that are labelled and marked

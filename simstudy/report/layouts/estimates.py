@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from simstudy.report.view import Record, View
+from simstudy.report.records import Record
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Row
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from simstudy.analysis.findings import DIFFERS
 from simstudy.report.layouts.listing import VERDICT
-from simstudy.report.view import Record, View, distinct, group_by
+from simstudy.report.records import Record, distinct, group_by
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Column, Row, Table, breaks_between, sentence
 

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from simstudy.analysis.findings import DIFFERS
+from simstudy.report.labels import named_cell
 from simstudy.report.layouts.estimates import on_fewer
-from simstudy.report.view import Record, View, distinct, group_breaks, key, named_cell
+from simstudy.report.records import Record, distinct, group_breaks, key
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Column, Table, sentence
 

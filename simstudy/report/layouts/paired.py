@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from simstudy.report.layouts.estimates import fewer, on_fewer
 from simstudy.report.layouts.listing import Field, listing, pair_field
-from simstudy.report.view import Record, View, distinct, key
+from simstudy.report.records import Record, distinct, key
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Table, sentence
 

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from simstudy.analysis.findings import ESTIMAND
+from simstudy.report.labels import named_cell
 from simstudy.report.layouts import estimates
 from simstudy.report.layouts.sides import METHOD, METRIC, Side, sides
-from simstudy.report.view import Record, View, getter, group_breaks, named_cell
+from simstudy.report.records import Record, getter, group_breaks
+from simstudy.report.view import View
 from simstudy.tables.table import BLANK, Cell, Column, Row, Table, breaks_between
 
 # The values of one side's names. A parameter that was averaged over is None.

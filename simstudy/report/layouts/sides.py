@@ -5,7 +5,8 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from simstudy.analysis.findings import ESTIMAND
-from simstudy.report.view import View, getter
+from simstudy.report.records import getter
+from simstudy.report.view import View
 
 METHOD, METRIC = "method", "metric"
 _Place = TypeVar("_Place", bound=tuple[Any, ...])

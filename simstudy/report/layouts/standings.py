@@ -5,7 +5,8 @@ from statistics import fmean
 
 from simstudy.analysis.findings import ESTIMAND, LEVEL
 from simstudy.report.layouts.estimates import estimate_cell, on_fewer
-from simstudy.report.view import Record, View, getter, group_by
+from simstudy.report.records import Record, getter, group_by
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Column, Row, Table
 

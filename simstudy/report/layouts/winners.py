@@ -4,7 +4,8 @@ from simstudy.analysis.findings import LEVEL, Z_LIMIT
 from simstudy.report.layouts.estimates import fewer
 from simstudy.report.layouts.listing import Field, Z, listing, verdict_fields
 from simstudy.report.layouts.paired import on_targets
-from simstudy.report.view import Record, View, getter, key
+from simstudy.report.records import Record, getter, key
+from simstudy.report.view import View
 from simstudy.tables import numbers
 from simstudy.tables.table import BLANK, Cell, Table
 
