@@ -10,12 +10,13 @@ import pandas as pd
 
 from simstudy.core.arrays import Bools, Floats
 from simstudy.errors import InputError
-from simstudy.files import numerals, summaries
+from simstudy.files import numerals
 from simstudy.files.kinds import is_dates, is_logical, is_text, tells_rows_apart, truth
 from simstudy.files.notes import Note
 from simstudy.files.numerals import Stored, is_ambiguous, is_missing, is_number
 from simstudy.files.rows import listed, quoted
 from simstudy.files.sheet import ROW_NAMES, Sheet
+from simstudy.files.summaries import check_for_summaries
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -28,7 +29,7 @@ def find_label(sheet: Sheet, candidates: Sequence[str]) -> str | None:
     if sheet.row_names in candidates:
         return sheet.row_names
     if ROW_NAMES in candidates:
-        summaries.check_names(sheet)
+        check_for_summaries(sheet, [], ".")  # a row called Mean among numbered ones
         raise InputError(
             f"{sheet.source}: the first column has no name, and its values "
             f"({listed(map(quoted, sheet.columns[ROW_NAMES]), 3)}) could be data; name it",
@@ -59,15 +60,14 @@ def to_numbers(
     may_be_infinite: bool = False,
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The named columns as floats, indexed by position in the sheet, and all that was assumed."""
-    summaries.check_names(sheet)
     notes = list(sheet.notes)
     mark = _mark(sheet, names, decimal, notes)
+    check_for_summaries(sheet, names, mark)
     values = np.empty((len(sheet.rows), len(names)))
     for position, name in enumerate(names):
         values[:, position] = _column(sheet, name, mark, may_be_infinite)
         if decimal is None:
             _check_thousands(sheet, name, mark, notes)
-    summaries.check_values(sheet, values)
     if logical := [name for name in names if is_logical(sheet.columns[name])]:
         notes.append(Note(f"Read true as 1 and false as 0: {listed(logical)}."))
     if label is not None:

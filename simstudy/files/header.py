@@ -6,6 +6,7 @@ from itertools import pairwise
 from statistics import median_high, mode
 
 from simstudy.errors import InputError
+from simstudy.files.kinds import are_row_numbers, is_text
 from simstudy.files.names import folded
 from simstudy.files.notes import Note
 from simstudy.files.numerals import as_float, decimal_mark, is_missing, is_number
@@ -37,7 +38,8 @@ def header_position(rows: Sequence[Row]) -> int:
     later = rows[len(rows) // 2 :]
     filled = median_high(row.filled for row in later)
     width = mode(len(row.cells) for row in later)
-    wide = [index for index, row in enumerate(rows) if _is_wide(row, filled)]
+    numbers = median_high(sum(map(is_number, row.cells)) for row in later)
+    wide = [index for index, row in enumerate(rows) if _is_wide(row, filled, numbers)]
     with_numbers = (index for index in wide if _is_data(rows[index], filled))
     first = next(with_numbers, len(rows))
 
@@ -49,7 +51,10 @@ def header_position(rows: Sequence[Row]) -> int:
     return max((index for index in wide if index < first), key=fullness, default=first)
 
 
-def _is_wide(row: Row, filled: int) -> bool:
+def _is_wide(row: Row, filled: int, numbers: int) -> bool:
+    """Whether it has cells enough to name a table whose rows have these counts."""
+    if 1 < numbers <= row.filled + 1 and "  " in row.line and not any(map(is_number, row.cells)):
+        return True  # spaces in the rows' names make them seem longer than they are
     beside_row_names = row.cells[0] == "" or (len(row.cells) == 1 and row.line.startswith('"'))
     return 2 * row.filled > filled or (filled == 2 and beside_row_names)
 
@@ -103,7 +108,7 @@ def _likeliest(rows: list[Row], source: str, delimiter: str) -> Row:
     remedy = "add a row of names"
     if above:
         count = len(unmarked(above[-1], delimiter, 0).cells)
-        remedy = f"row {above[-1].number} has {count} names for {len(head.cells)} columns"
+        remedy = f"row {above[-1].number} names {count} of {len(head.cells)} columns"
     raise InputError(
         f"{source}, row {head.number}: expected column names, but found {found}; {remedy}",
         hint=f"give header={head.number} if these are the names, header=none to call the columns "
@@ -158,7 +163,8 @@ def _numbers_are_names(head: Row, body: list[Row]) -> bool:
         values = [value for _, column in pairs for value in column]
         if head.cells[0] == "" and names[0] == 0 and all(row.cells[0] for row in body):
             return True
-        if len(names) > 1 and 10 * sum(v.is_integer() for v in values) < len(values):
+        counted = len(names) > 2 and "." not in "".join(head.cells)
+        if counted and 4 * sum(value.is_integer() for value in values) < len(values):
             return True
     return len(names) > 1 and _is_ordered(names) and all(_is_far(*pair) for pair in pairs)
 
@@ -184,10 +190,13 @@ def _is_scale(numbers: list[float]) -> bool:
 def _commented(comments: list[Row], body: list[Row], delimiter: str) -> Row | None:
     """The last comment that has a name for each column, as NumPy writes its header."""
     width = mode(len(row.cells) for row in body)
-    for row in reversed(comments):
-        names = unmarked(row, delimiter, width).cells
-        if len(names) == width and len(set(names)) == width:
-            return row
+    firsts = [row.cells[0] for row in body]
+    named_rows = delimiter == " " and (are_row_numbers(firsts) or is_text(firsts))
+    for count in [width, width - 1][: 1 + named_rows]:
+        for row in reversed(comments):
+            names = unmarked(row, delimiter, width).cells
+            if len(names) == len(set(names)) == count:
+                return row
     return comments[-1] if comments and delimiter == " " and "  " in comments[-1].line else None
 
 
@@ -195,7 +204,7 @@ def unmarked(head: Row, delimiter: str, width: int) -> Row:
     """The names without a comment mark. NumPy lets them have a delimiter of their own."""
     first, *rest = head.cells
     mark = _MARK.match(first)
-    if not mark or (first == mark[1] and len(head.cells) == width):  # a column called #
+    if not mark or (first == mark[1] and delimiter != " "):  # a column called #
         return head
     if delimiter == " ":
         cells = rest

@@ -3,7 +3,8 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from simstudy.core.arrays import Floats
 from simstudy.errors import InputError
 from simstudy.files.kinds import Cells, is_text, tells_rows_apart
+from simstudy.files.numerals import plain
 from simstudy.files.rows import quoted
 from simstudy.files.sheet import Sheet
 
@@ -32,13 +34,31 @@ _CHANCE = 1e-5  # of a sample that matches a statistic in every column
 _CLEAR = 20  # times the rounding, within which no sample may come
 
 
-def check_names(sheet: Sheet) -> None:
-    """Refuse rows that are called Mean, Total and the like."""
+def check_for_summaries(sheet: Sheet, names: Sequence[str], mark: str) -> None:
+    """`names` are the columns of numbers, and `mark` is their decimal mark."""
+    by_name = _by_name(sheet)
+    values = np.array([_numbers(sheet.columns[name], mark) for name in names[:_COLUMNS]]).T
+    starts = (_by_arithmetic(sheet, values) if names else {}) | by_name
+    if starts:
+        raise _refusal(sheet, sorted(starts), starts[min(starts)])
+
+
+def _numbers(cells: Cells, mark: str) -> list[float]:
+    """NaN for any other cell, about which a later step complains."""
+    if mark == ".":
+        with suppress(ValueError):
+            return list(map(float, cells))
+    return [float(plain(cell, mark) or "nan") for cell in cells]
+
+
+def _by_name(sheet: Sheet) -> dict[int, str]:
+    """The rows that are called Mean, Total and the like, each with the start of a message."""
+    found = {}
     for position, (name, cells) in enumerate(sheet.columns.items()):
-        if position and not (is_text(cells) and tells_rows_apart(cells)):
-            continue
-        if rows := _named_rows(cells):
-            raise _refusal(sheet, rows, f"{sheet.place(name, rows[0])}: {quoted(cells[rows[0]])}")
+        if not position or (is_text(cells) and tells_rows_apart(cells)):
+            for row in _named_rows(cells):
+                found[row] = f"{sheet.place(name, row)}: {quoted(cells[row])}"
+    return found
 
 
 def _named_rows(cells: Cells) -> list[int]:
@@ -59,10 +79,10 @@ def _named_rows(cells: Cells) -> list[int]:
     return sorted({*closing, *(row for row, cell in enumerate(cells) if cell in sure)})
 
 
-def check_values(sheet: Sheet, values: Floats) -> None:
-    """Refuse closing rows that equal a statistic of the rows above, to their printed digits."""
-    values = values[:, :_COLUMNS]
+def _by_arithmetic(sheet: Sheet, values: Floats) -> dict[int, str]:
+    """The closing rows that equal a statistic of the rows above, to their printed digits."""
     labels = next(iter(sheet.columns.values()))
+    named = is_text(labels)
     last = range(max(len(values) - _LAST_ROWS, 4), len(values))
     units = {row: np.array([_unit(value) for value in values[row]]) for row in last}
     found: dict[int, str] = {}
@@ -70,13 +90,14 @@ def check_values(sheet: Sheet, values: Floats) -> None:
         for end in last:
             for kind, statistic in _statistics(values[:end]):
                 for row in range(end, len(values)):
-                    called_so = bool(_POSSIBLE.fullmatch(labels[row]))
+                    unnamed = not labels[row] and all(labels[:end])
+                    called_so = bool(_POSSIBLE.fullmatch(labels[row])) or (unnamed and named)
                     if _equals(values[row], statistic, units[row], values[:end], called_so):
                         found.setdefault(row, kind)
-    if found:
-        row = min(found)
-        start = f"{sheet.source}, row {sheet.rows[row]!r} holds each column's {found[row]}, so it"
-        raise _refusal(sheet, sorted(found), start)
+    return {
+        row: f"{sheet.source}, row {sheet.rows[row]!r} holds each column's {kind}, so it"
+        for row, kind in found.items()
+    }
 
 
 def _statistics(samples: Floats) -> Iterator[tuple[str, Floats]]:
@@ -105,16 +126,19 @@ def _unit(value: float) -> float:
 
 def _equals(row: Floats, statistic: Floats, unit: Floats, samples: Floats, called_so: bool) -> bool:
     filled = np.isfinite(row)
-    rounding = unit + 1e-12 * np.fmax(np.abs(row), np.abs(samples[0]))
+    # Over half a digit, as the statistic may be of the values before they were rounded.
+    rounding = 0.8 * unit + 1e-12 * np.fmax(np.abs(row), np.abs(samples[0]))
     if not filled.any() or not (np.abs(row - statistic) <= rounding)[filled].all():
         return False
     samples, rounding = samples[:, filled], rounding[filled]
     distances = np.abs(samples - row[filled]) / rounding
-    if called_so:
+    if called_so and 2 * filled.sum() > len(row):
         return not (distances <= 1).all(axis=1).any()
     # A column of a few levels tells nothing: the centre point of a design is its mean.
-    varied = [2 * len(np.unique(column)) > min(len(column), 40) for column in samples.T]
-    chances = np.minimum(2 * rounding / np.nanstd(samples, axis=0), 1)[varied]
+    varied = np.array([2 * len(np.unique(column)) > min(len(column), 40) for column in samples.T])
+    varied &= np.abs(row[filled]) > 10 * rounding  # nor does a value of one digit
+    low, high = np.nanquantile(samples, [0.25, 0.75], axis=0, method="nearest")
+    chances = np.fmin(2 * rounding / (high - low), 1)[varied]
     alone = not (distances <= _CLEAR).all(axis=1).any()
     return len(chances) > 1 and alone and bool(chances.prod() < _CHANCE)
 

@@ -143,3 +143,57 @@ def test_the_press_of_a_search_is_optimistic_and_nested_validation_is_not():
         < total
         < e.nested_validation(model, X, noise).press
     )
+
+
+@pytest.mark.parametrize("kind", [e.PCR, e.PLS, e.CSR])
+@pytest.mark.parametrize("scale", [False, True])
+def test_scores_are_a_step_of_a_pipeline(kind, scale):
+    new = pd.DataFrame(draw(1)[0], columns=FRAME.columns, index=range(100, 120))
+    pipeline = make_pipeline(kind(2, scale=scale), e.OLS()).set_output(transform="pandas")
+    step = pipeline.fit(FRAME, y)[0]
+    close(pipeline.predict(new), step.predict(new))
+    close(step.transform(FRAME), step.diagnostics().scores)
+    names = [f"{kind.__name__.lower()}{component}" for component in range(2)]
+    assert list(step.transform(new)) == list(step.get_feature_names_out()) == names
+    assert list(step.transform(new).index) == list(new.index)
+    assert kind(0).fit_transform(X, y).shape == (20, 0)
+
+
+@pytest.mark.filterwarnings("ignore:X (has|does not have valid) feature names")
+@pytest.mark.parametrize("model", [e.PLS(2), e.MPCR(), e.MPCA()], ids=repr)
+@pytest.mark.parametrize("names", [[1100, 1102, 1104, 1106], ["1100", "1102", "1104", "1106"]])
+def test_names_that_are_numbers_are_checked(model, names):
+    model = clone(model).fit(pd.DataFrame(X, columns=names), y)
+    use = getattr(model, "predict", None) or model.transform
+    floats = pd.DataFrame(X, columns=np.arange(1100.0, 1108, 2))
+    close(use(floats), use(X))
+    with pytest.raises(InputError, match=r"another order.* 1106\.0, 1104\.0"):
+        use(floats.iloc[:, ::-1])
+    with pytest.raises(InputError, match=r"X has 1108\.0 in place of 1106"):
+        use(floats.rename(columns={1106: 1108}))
+
+
+def test_columns_that_pandas_counted_are_checked_too():
+    model = e.OLS().fit(pd.DataFrame(X), y)
+    with pytest.raises(InputError, match="another order"):
+        model.predict(pd.DataFrame(X)[[1, 0, 2, 3]])
+    with pytest.warns(UserWarning, match="taken by position"):
+        close(model.predict(pd.DataFrame(X, columns=range(1, 5))), model.predict(X))
+    model.fit(X, y).predict(pd.DataFrame(X)[[1, 0, 2, 3]])  # the new fit has no names
+
+
+@pytest.mark.parametrize("kind", REGRESSORS)
+def test_plain_arrays_give_what_checked_input_does(kind):
+    given, target = X.copy(), y.copy()
+    quick, checked = kind().fit(FRAME, y).fit(given, target), kind().fit(X.tolist(), y.tolist())
+    given[:], target[:] = 0, 0  # the model has no part in them
+    assert vars(quick).keys() == vars(checked).keys()
+    assert np.array_equal(quick.predict(X), checked.predict(X.tolist()))
+    with pytest.raises(InputError, match="3 features"):
+        quick.predict(X[:, :3])
+
+
+def test_what_is_computed_on_first_use_is_of_the_last_fit():
+    model = e.OLS()
+    assert not hasattr(model, "r2_") and not hasattr(model, "phi_")
+    assert model.fit(X, y).r2_ != model.fit(X[:10], y[:10]).r2_ == e.OLS().fit(X[:10], y[:10]).r2_

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,11 +12,12 @@ from sklearn.cross_decomposition import PLSRegression
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold, LeaveOneOut, PredefinedSplit, cross_val_predict
 
+from simstudy.api import fit as api
 from simstudy.cli.fit import main
 from simstudy.cli.help import VERBS
 from simstudy.core import gpca
 from simstudy.errors import InputError
-from simstudy.estimators import MPCR
+from simstudy.estimators import MPCR, PLS
 from simstudy.files.keys import READER_KEYS
 from simstudy.library import catalog
 from simstudy.realdata import fitting, output
@@ -243,3 +245,106 @@ def test_spectra(outside_data, capsys):
     expected = cross_val_predict(PLSRegression(3, scale=False), reference.values, y, cv=60)
     assert written("errors").rmsep[0] == pytest.approx(rms(y - expected))
     assert len(capsys.readouterr().out.splitlines()) < 60
+
+
+@pytest.mark.parametrize(
+    ("options", "count"), [([], 8), (["folds=3"], 3), (["folds=4", "split=blocks"], 4)]
+)
+def test_a_group_stays_in_one_fold_and_in_the_tuning(capsys, options, count):
+    batch = np.arange(24) % 8
+    DATA.assign(batch=batch).to_csv("data.csv")
+    fit("response=y", "exclude=z", "method=pls", "group=Batch", *options)
+    assert "24 rows in 8 groups, 4 predictors" in capsys.readouterr().out
+    rows = written("fitted")
+    assert rows.fold.nunique() == count and rows.groupby(batch).fold.nunique().max() == 1
+    test = rows.fold.to_numpy() == 1
+    inner = PLS().fit(X[~test], DATA.y[~test], groups=batch[~test])
+    np.testing.assert_allclose(rows.validated[test], inner.predict(X[test]))
+    own = PLS().fit(X, DATA.y, groups=batch).press_
+    assert written("errors").rmsep_optimistic[0] == pytest.approx((own / 24) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1100,1102,1104.5\n1,2,3\n",
+        "1104.50,1100.0,1102.0\n3,1,2\n",
+        "# 1100 1102 1104.5\n1 2 3\n",
+        "New spectra\n1100;1102;1104,5\n1;2;3\n",
+        '"1100" "1102" "1104.5"\n"7" 1 2 3\n',
+    ],
+)
+def test_a_second_file_headed_by_wavelengths_alone(tmp_path, text):
+    spectra = X.iloc[:, :3].set_axis([1100, 1102, 1104.5], axis=1)
+    spectra.assign(y=DATA.y).to_csv("data.csv")
+    (tmp_path / "new.csv").write_text(text)
+    fit("response=y", "method=ols", "folds=none", "predict=new.csv")
+    expected = LinearRegression().fit(spectra.to_numpy(), DATA.y).predict([[1, 2, 3]])
+    np.testing.assert_allclose(written("predictions").predicted, expected)
+
+
+def test_what_the_data_do_not_determine_is_said(capsys):
+    DATA.assign(twice=DATA.c * 2e-9).to_csv("data.csv")
+    fit("response=y", "exclude=z", "method=ols", "folds=none")
+    rows = written("coefficients")
+    assert list(rows.predictor[rows.standard_error.isna()]) == ["c", "twice"]
+    assert "without a standard error: c, twice." in " ".join(capsys.readouterr().out.split())
+
+
+def test_more_names_than_cells(tmp_path):
+    (tmp_path / "data.csv").write_text("id,y,a,b\n1,2,3\n4,6,5\n7,9,9\n2,2,1\n")
+    with pytest.raises(InputError, match=r"1 cell shorter than the names.*exclude=b"):
+        fit("response=y", "method=ols")
+    fit("response=y", "method=ols", "exclude=b", "folds=none")
+
+
+def test_python_gives_what_the_command_does(capsys):
+    NEW.to_csv("new.csv")
+    fit("response=y,z", "method=pls,mpcr", "pls.n_components=2", "folds=3", "predict=new.csv")
+    shown = capsys.readouterr().out
+    keys = {"response": ["y", "z"], "method": ["pls", "mpcr"], "folds": 3, "pls.n_components": 2}
+    from_file = api.fit(Path("data.csv"), predict="new.csv", out="again", **keys)
+    assert repr(from_file) == shown.rstrip()
+    assert from_file.to_latex() == Path("out/tables.tex").read_text()
+    from_frame = api.fit(DATA, predict=NEW, progress=False, **keys)
+    from_frame.save("saved")
+    for name in ("errors", "choices", "coefficients", "fitted", "predictions"):
+        assert getattr(from_frame, name).equals(getattr(from_file, name))
+        assert len({Path(f"{to}/{name}.csv").read_text() for to in ("out", "again", "saved")}) == 1
+    assert list(from_frame.models) == ["pls", "mpcr-1", "mpcr-2"]
+    np.testing.assert_allclose(
+        from_frame.models["pls"].coef_, PLS(2).fit(X, DATA[["y", "z"]]).coef_
+    )
+    assert "mpcr-2-fitted" in from_frame.plots and from_frame.plots["pls-scree"].axes
+    assert "Größe (cm)" in from_frame._repr_html_()
+
+
+def test_a_data_frame_is_read_by_the_rules_of_a_file():
+    frame = X.set_axis([900, 902, 904, 906], axis=1).set_axis(range(100, 124))
+    frame = frame.assign(y=DATA.y.to_numpy(), treated=np.arange(24) % 3 == 0)
+    frame["day"] = pd.date_range("2024-01-01", periods=12).repeat(2)
+    frame.loc[103, 902] = np.nan
+    with pytest.raises(InputError, match="row 103, column '902': the value is missing"):
+        api.fit(frame, "y", "ols")
+    found = api.fit(frame, "y", "pls", exclude=[906], missing="drop", folds=None, cv=KFold(3))
+    assert list(found.coefficients.predictor[1:]) == ["900", "902", "904", "treated"]
+    assert list(found.fitted.row) == list(frame.index.drop(103))
+    assert "Left out as dates: day." in found.notes and found.predictions is None
+    with pytest.raises(InputError, match="'mean' looks like a summary"):
+        api.fit(pd.concat([DATA, DATA.agg(["mean"])]), "y", "ols")
+
+
+@pytest.mark.parametrize(
+    ("data", "keys", "message"),
+    [
+        (DATA.to_numpy(), {}, "a path or a DataFrame, not ndarray"),
+        (DATA, {"sheet": 2}, "describes a file"),
+        (DATA, {"method": PLS()}, "takes ids"),
+        (DATA, {"groups": "c"}, "give group="),
+        (DATA.assign(g=[None, *"ab" * 11, "a"]), {"group": "g"}, "row 's0'.*group is missing"),
+        (DATA[["y", "c", "c"]], {}, "2 columns called 'c'"),
+    ],
+)
+def test_mistakes_in_python(data, keys, message):
+    with pytest.raises(InputError, match=message):
+        api.fit(data, **{"response": "y", "method": "pls"} | keys)
