@@ -10,15 +10,18 @@ from typing import TYPE_CHECKING, Any
 from simstudy.errors import ImpossibleCell, InputError, SimstudyError
 
 if TYPE_CHECKING:
+    from simstudy.api.fit import Analysis, fit
     from simstudy.api.functions import replay, run
     from simstudy.api.replay import Replay
     from simstudy.api.result import Result, load
+    from simstudy.api.summarize import summarize
     from simstudy.study.batching import batched
     from simstudy.study.draws import Draw
     from simstudy.study.fits import Fit
 
 __version__ = "0.1.0"
 __all__ = [
+    "Analysis",
     "Draw",
     "Fit",
     "ImpossibleCell",
@@ -27,9 +30,11 @@ __all__ = [
     "Result",
     "SimstudyError",
     "batched",
+    "fit",
     "load",
     "replay",
     "run",
+    "summarize",
 ]
 
 # Imported on first use, so that workers and `simstudy list` start without pandas or Hydra.
@@ -39,6 +44,9 @@ _HOMES = {
     "Replay": "api.replay",
     "Result": "api.result",
     "batched": "study.batching",
+    "Analysis": "api.fit",
+    "fit": "api.fit",
+    "summarize": "api.summarize",
     "load": "api.result",
     "replay": "api.functions",
     "run": "api.functions",

@@ -6,7 +6,8 @@ its own layout, and let methods share work and skip every copy.
 
 from simstudy.study.batching import batched, raw
 from simstudy.study.draws import Draws
-from simstudy.study.fits import Fits, NotApplicable
+from simstudy.study.fits import Fits, NotApplicable, predictions
+from simstudy.study.returns import Reading
 from simstudy.study.grouped import Grouped, in_lanes
 from simstudy.study.samplers import Sampler, batch_for, check_size, require
 from simstudy.study.streams import Address, Stream
@@ -17,12 +18,14 @@ __all__ = [
     "Fits",
     "Grouped",
     "NotApplicable",
+    "Reading",
     "Sampler",
     "Stream",
     "batch_for",
     "batched",
     "check_size",
     "in_lanes",
+    "predictions",
     "raw",
     "require",
 ]

@@ -37,7 +37,7 @@ def workdir(tmp_path, monkeypatch):
     """An empty current folder. Figures are left undrawn, as they take most of a small run."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(
-        "simstudy.output.folder._figures", lambda *_: {"figure.pdf": b"", "figure.png": b""}
+        "simstudy.report.painter.paint", lambda *_: {"figure.pdf": b"", "figure.png": b""}
     )
     return tmp_path
 

@@ -14,7 +14,7 @@ SMALL = {"n": 14, "p": 4, "m": 2, "methods": ["pcr", "mpcr"], "replicates": 40, 
 
 def run(experiment="sweep", **overrides):
     base = SMALL if experiment == "sweep" and "design" not in overrides else {"jobs": 1}
-    return simstudy.run(experiment, progress=False, **base | overrides)
+    return simstudy.run(experiment, progress=False, **base | {"confirm": False} | overrides)
 
 
 def write(name, text):

@@ -1,86 +1,159 @@
-"""The pipeline: run what is missing, analyse each cell, and write the reports."""
+"""A run from top to bottom: configure, plan, compute, analyse, render, write."""
 
 import importlib
 import platform
-import tempfile
+import sys
 import time
-from contextlib import closing, suppress
-from functools import partial
-from importlib.metadata import version
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
 
 import simstudy
-from simstudy.analysis.examples import judge_digits
-from simstudy.analysis.findings import Findings
-from simstudy.analysis.precision import replicates_needed
-from simstudy.analysis.record import describe_experiment, describe_run, replay_command
-from simstudy.analysis.tally import Tally
-from simstudy.engine.runs import FailsEverywhere, Listener, Run
+from simstudy.config.experiment import load_experiment, load_experiments
+from simstudy.engine.runs import FailsEverywhere, Run
+from simstudy.engine.tasks import DesignFailed
 from simstudy.errors import InputError, SimstudyError
-from simstudy.files.atomic import write_file, writing
-from simstudy.files.datafile import read_data, read_text_table
-from simstudy.library import catalog
-from simstudy.output.folder import STUDY, claim, read_findings, write_folder
-from simstudy.output.replicates import ReplicatesWriter
-from simstudy.report import scoreboard
-from simstudy.study.experiment import RESULTS, Example, Experiment, Simulation
+from simstudy.progress import Progress
+from simstudy.study.experiment import Example, Experiment, Simulation
+
+if TYPE_CHECKING:
+    from simstudy.analysis.findings import Findings
+    from simstudy.output.claiming import Claimed
 
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn")
 
 
-def execute(experiment: Experiment, listener: Listener) -> Findings:
-    claim(experiment.settings.out)
-    if isinstance(experiment, Example):
-        return _work_through(experiment)
-    return _simulate(experiment, listener)
+@dataclass(frozen=True)
+class Analysed:
+    findings: "Findings"
+    replicates: Any = None  # the file of them
+    counts: dict[str, Any] = field(default_factory=dict)  # for the manifest
 
 
-def _simulate(study: Simulation, listener: Listener) -> Findings:
-    began, out, tally = time.monotonic(), study.settings.out, Tally(study)
-    with writing(out):
-        out.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryFile(dir=out)  # noqa: SIM115 (closed below); it has no name
+@contextmanager
+def ending_r() -> Iterator[None]:
+    """Loading a study starts R if it names an R file, and a notebook may live on for days."""
     try:
-        with closing(ReplicatesWriter(study, scratch)) as writer, Run(study, listener) as run:
-            for replicates in run.cells(partial(replicates_needed, study)):
-                tally.add(replicates)
-                with writing(out):
-                    writer.add(replicates)
-            with writing(out):
-                writer.finish()
-        findings = Findings(describe_run(study, tally), **tally.frames())
-        counts = {
-            "fits_computed": run.fits_computed,
-            "fits_reused": max(tally.replicates * len(study.methods) - run.fits_computed, 0),
-        }
-        return write_folder(out, findings, _manifest(began) | counts | _provenance(study), scratch)
-    except FailsEverywhere as failure:
-        replay = replay_command(study, failure.cell, failure.method.name, 0)
-        raise SimstudyError(f"{failure}; for the traceback, run: {replay}") from None
+        yield
     finally:
-        with suppress(OSError):  # on a full disk, closing fails as the write did
-            scratch.close()
-        with suppress(OSError):
-            out.rmdir()  # only if the run ended before it wrote anything
+        if session := sys.modules.get("simstudy.usercode.r.session"):
+            session.close()
 
 
-def _work_through(example: Example) -> Findings:
+def run_all(
+    targets: str | Sequence[str], overrides: Mapping[str, Any], quiet: bool = False
+) -> Iterator[tuple[Experiment, "Findings | None"]]:
+    """Every experiment is checked before the first is run. A share of one has no findings."""
+    if isinstance(targets, str):
+        experiments = [load_experiment(targets, overrides)]
+    else:
+        experiments = load_experiments(targets, overrides, Progress(quiet).say)
+    for experiment in experiments:
+        with Progress(quiet) as progress, _with_replay_command(experiment):
+            findings = _run(experiment, progress)
+        yield experiment, findings
+    if not any(each.settings.share for each in experiments):
+        from simstudy.output.scoreboard import update_scoreboard
+
+        update_scoreboard(experiments)
+
+
+def _run(experiment: Experiment, progress: Progress) -> "Findings | None":
+    if experiment.settings.share:
+        return _compute_share(experiment, progress)
+    from simstudy.output.claiming import claim
+    from simstudy.output.rendering import render
+    from simstudy.output.writing import write
+
     began = time.monotonic()
+    with claim(experiment.settings.out) as folder:
+        if isinstance(experiment, Example):
+            analysed = _work_through(experiment)
+        else:
+            analysed = _simulate(experiment, folder, progress)
+        manifest = {"versions": _versions(), "seconds": round(time.monotonic() - began, 3)}
+        rendered = render(analysed.findings, folder.earlier, analysed.counts.get("fingerprints"))
+        write(folder, rendered, manifest | analysed.counts, analysed.replicates)
+    for remark in rendered.remarks:
+        progress.say(remark)
+    return rendered.findings
+
+
+def _simulate(study: Simulation, folder: "Claimed", progress: Progress) -> Analysed:
+    """Each cell is analysed as it is completed, so that only a few are held at once."""
+    from simstudy.analysis.findings import Findings
+    from simstudy.analysis.precision import replicates_needed
+    from simstudy.analysis.record import describe_run
+    from simstudy.analysis.tally import Tally
+    from simstudy.output.replicates import ReplicatesFile
+
+    with Run(study, progress) as run:
+        run.plan()
+        tally, file = Tally(study, run.extra), ReplicatesFile(study, folder)
+        for replicates in run.cells(partial(replicates_needed, study)):
+            tally.add(replicates)
+            file.add(replicates)
+        frames = tally.frames()
+    record = describe_run(study, tally)
+    record["notes"] += run.notes
+    counts = {
+        "fits_computed": run.fits_computed,
+        "fits_reused": max(tally.replicates * len(study.methods) - run.fits_computed, 0),
+        "fits_checked": run.fits_checked,
+    }
+    return Analysed(Findings(record, **frames), file, counts | _provenance(study))
+
+
+def _compute_share(experiment: Experiment, progress: Progress) -> None:
+    if isinstance(experiment, Simulation):
+        with Run(experiment, progress) as run:
+            run.plan()
+            run.compute_share()
+        progress.say(
+            "Share {} of {} is in {}. When all are merged there, run it without share= for the "
+            "table.".format(*experiment.settings.share or (), experiment.settings.store)
+        )
+
+
+def _work_through(example: Example) -> Analysed:
+    from simstudy.analysis.examples import judge_digits
+    from simstudy.analysis.findings import Findings
+    from simstudy.analysis.record import describe_experiment
+    from simstudy.files.datafile import read_data, read_text_table
+
     module, _, name = example.reference.partition(":")
     data = read_data(example.data) if example.data else None
     ours = getattr(importlib.import_module(module), name)(data)
     summary = judge_digits(ours, read_text_table(example.published))
     record = describe_experiment(example)
     record["notes"] = [] if data is None else data.attrs["notes"]
-    return write_folder(example.settings.out, Findings(record, summary), _manifest(began), None)
+    return Analysed(Findings(record, summary))
 
 
-def _manifest(began: float) -> dict[str, Any]:
-    versions = {"simstudy": simstudy.__version__, "python": platform.python_version()}
-    return {
-        "versions": versions | {library: version(library) for library in _LIBRARIES},
-        "seconds": round(time.monotonic() - began, 3),
-    }
+@contextmanager
+def _with_replay_command(study: Experiment) -> Iterator[None]:
+    try:
+        yield
+    except (FailsEverywhere, DesignFailed) as failure:
+        from simstudy.analysis.record import replay_command
+
+        assert isinstance(study, Simulation)
+        if isinstance(failure, DesignFailed):
+            kind, method, replicate = InputError, study.methods[0], failure.replicate
+        else:
+            kind, method, replicate = SimstudyError, failure.method, 0  # type: ignore[assignment]
+        replay = replay_command(study, failure.cell, method.name, replicate)
+        raise kind(f"{failure}; for the traceback, run: {replay}") from None
+
+
+@cache
+def _versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    ours = {"simstudy": simstudy.__version__, "python": platform.python_version()}
+    return ours | {library: version(library) for library in _LIBRARIES}
 
 
 def _provenance(study: Simulation) -> dict[str, Any]:
@@ -94,13 +167,12 @@ def _provenance(study: Simulation) -> dict[str, Any]:
     }
 
 
+def execute(experiment: Experiment, listener: Progress) -> Any:
+    with _with_replay_command(experiment):
+        return _run(experiment, listener)
+
+
 def update_scoreboard(experiments: list[Experiment]) -> None:
-    """Rewrite results/scoreboard.md if one of the papers' own tables was regenerated."""
-    folders = [RESULTS / name for name in catalog.files(catalog.EXPERIMENTS)]
-    if not any(each.table and each.settings.out in folders for each in experiments):
-        return
-    found = []
-    for folder in folders:
-        with suppress(InputError):
-            found += [read_findings(folder)] if (folder / STUDY).exists() else []
-    write_file(RESULTS / "scoreboard.md", scoreboard.markdown(found))
+    from simstudy.output import scoreboard
+
+    scoreboard.update_scoreboard(experiments)

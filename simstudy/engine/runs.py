@@ -1,30 +1,35 @@
 """A run computes what is missing, and yields each cell when it is complete."""
 
 import math
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import Protocol, Self
+
+import numpy as np
 
 from simstudy.core.jit_cache import compile_once
-from simstudy.engine.replicates import CellReplicates
-from simstudy.engine.scoring import Scores
-from simstudy.engine.tasks import Job, Task
+from simstudy.engine.checks import Checks
+from simstudy.engine.held import Held
+from simstudy.engine.plan import Plan, make_plan, span_of
+from simstudy.engine.repeats import repeated_replicates
+from simstudy.engine.reuse import Reuse, Source, Use
+from simstudy.engine.schedule import OpenCell, Piece, complete
+from simstudy.engine.tasks import Job, Reply, Task
+from simstudy.engine.workers.pools import Pool, jobs_from_joblib, local_pool
 from simstudy.errors import SimstudyError
-from simstudy.store.parts import columns_key
-from simstudy.store.store import Store, covered
-from simstudy.study.design import Cell, canonical
+from simstudy.store.archive import Store
+from simstudy.study.design import Cell
 from simstudy.study.experiment import Simulation
 from simstudy.study.method import Method
-
-if TYPE_CHECKING:
-    from simstudy.engine.pools import Pool
+from simstudy.study.replicates import CellReplicates
 
 _TRIAL_FITS = 30  # a method fails everywhere if it fails this often, across all cells, first
-_FITS_IN_MEMORY = 2_000_000  # no further cell is begun while this many are held
+_LARGE = 5_000  # missing fits from which every worker starts at once
+_FIRST_EXTRA, _EXTRA_GROWTH = 16, 8
 
 
 class Listener(Protocol):
@@ -42,70 +47,109 @@ class FailsEverywhere(SimstudyError):
         self.method, self.cell = method, cell
 
 
-@dataclass
-class _OpenCell:
-    replicates: CellReplicates
-    waiting: deque[Task] = field(default_factory=deque)
-    running: int = 0
-    finished: bool = False
-
-
-def job_of(study: Simulation) -> Job:
-    return Job(study.design.code, study.methods, study.quantities, study.time_limit)
-
-
-def count_missing(study: Simulation, store: Store) -> int:
-    quantities, missing = [quantity.key for quantity in study.quantities], study.fits
-    for cell in study.cells:
-        if parts := list(store.usable(cell.key, quantities)):
-            for method in study.methods:
-                own = [part for part in parts if part.method == method.key]
-                missing -= covered(own, study.replicates)
-    return missing
-
-
 class Run:
-    """Use as a context manager. Workers start only if something is missing."""
+    """Use as a context manager. Workers start only if something is to be fitted or checked."""
 
     def __init__(self, study: Simulation, listener: Listener) -> None:
-        self._study, self._listener = study, listener
+        self._study, self._listener, self._job = study, listener, Job.of(study)
         self._store = Store(study.settings.store, listener.say)
-        self._quantities = [quantity.key for quantity in study.quantities]
-        self._exits = ExitStack()
+        self._reuse = Reuse(study, self._store)
+        self._checks = Checks(study, self._reuse, self._redo, self._say)
+        self._everyone = range(len(study.methods))
+        self._wanted = {quantity.key for quantity in study.quantities}
+        self._exits, self._said = ExitStack(), set[str]()
+        self._is_large, self._repeats = False, ""
         self.fits_computed = self.fits_checked = 0
 
     def __enter__(self) -> Self:
+        self._store.upgrade()
+        self._exits.callback(self._store.close)
+        for code in self._job.codes:
+            self._exits.callback(code.close)
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._exits.close()
 
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the figures must know."""
+        return [*self._checks.notes(), *filter(None, [self._repeats])]
+
+    def plan(self) -> Plan:
+        """Check the stored fits of users' code, and say what is then left to do."""
+        study = self._study
+        while True:
+            plan = make_plan(study, self._reuse, self._allowed)
+            self._is_large = plan.missing > _LARGE
+            due = [
+                (i, s) for (i, _), s in plan.unchecked.items() if self._checks.is_due(i, s[0][1])
+            ]
+            for index, stored in due:
+                self._checks.check_stored(index, stored)
+            if all(self._checks.allowed(i, stored[0][1]) is stored[0][1] for i, stored in due):
+                break
+        for reason in plan.reasons:
+            self._say(f"{reason}; recomputing.")
+        if plan.to_measure:
+            self._say(f"{study.name}: measuring {plan.to_measure:,} stored fits")
+        if plan.missing:
+            self._say(f"{study.name}: computing {plan.missing:,} of {study.fits:,} fits")
+        self._listener.start(study.name, plan.missing + plan.to_measure)
+        return plan
+
     def cells(self, needed: Callable[[CellReplicates], int]) -> Iterator[CellReplicates]:
         """Each cell in order, grown until `needed` asks for no more replicates than it has."""
         study = self._study
-        if missing := count_missing(study, self._store):
-            self._listener.say(f"{study.name}: computing {missing:,} of {study.fits:,} fits")
-        self._listener.start(study.name, missing)
+
+        def next_step(cell: OpenCell) -> OpenCell | None:
+            held = cell.held
+            if mended := self._paired(cell, self._everyone):
+                return mended
+            if study.precision is None or (count := needed(held.replicates())) <= held.count:
+                return None
+            return self._announced(self._open(held.cell, range(count), self._everyone))
+
         self._try_each_method()
-        yield from self._complete(study.cells, study.replicates, range(len(study.methods)), needed)
+        opened = (self._open(cell, range(study.replicates), self._everyone) for cell in study.cells)
+        for held in complete(self, opened, next_step):
+            if not (self._repeats or study.design.code.built_in):
+                self._repeats = repeated_replicates(
+                    study.design, held, self._checks.design_is_erratic
+                )
+            yield held.replicates()
+
+    def compute_share(self) -> None:
+        study = self._study
+        spans = ((cell, span_of(study, position)) for position, cell in enumerate(study.cells))
+        opened = (self._open(cell, span, self._everyone) for cell, span in spans if span)
+        deque(complete(self, opened, lambda _: None), maxlen=0)
 
     def extra(
         self, cell: Cell, count: int, methods: Sequence[int], seconds: float
     ) -> CellReplicates:
         """The first `count` replicates of any cell, or as many as are done in about `seconds`."""
-        before = self.fits_computed
-        (found,) = self._complete([cell], count, methods, lambda _: count)
-        self.fits_checked += self.fits_computed - before
-        self.fits_computed = before
-        return found
+        computed, deadline = self.fits_computed, time.monotonic() + seconds
+        reached, step = 0, max(cell.unit, _FIRST_EXTRA)
+        while reached < count and step:
+            before, made, reached = time.monotonic(), self.fits_computed, min(count, reached + step)
+            held = self._fill(self._announced(self._open(cell, range(reached), methods)), methods)
+            now, new = time.monotonic(), (self.fits_computed - made) / len(methods)
+            affordable = max(deadline - now, 0) * new / (now - before) if new else math.inf
+            step = int(min(affordable, _EXTRA_GROWTH * reached)) // cell.unit * cell.unit
+        self.fits_checked += self.fits_computed - computed
+        self.fits_computed = computed
+        return held.replicates()
 
     def _try_each_method(self) -> None:
         study = self._study
         count = min(study.replicates, max(3, math.ceil(_TRIAL_FITS / len(study.cells))))
-        unproven, messages = list(range(len(study.methods))), dict[int, str]()
+        unproven, messages = list(self._everyone), dict[int, str]()
         for cell in study.cells:
-            (trial,) = self._complete([cell], count, unproven, lambda _: count)
-            unproven = [index for index in unproven if len(trial.scores[index].errors) == count]
+            trial = self._fill(self._open(cell, range(count), unproven), unproven).replicates()
+            for index in [index for index in unproven if len(trial.scores[index].errors) < count]:
+                unproven.remove(index)
+                self._checks.check_new(index, cell)
             if not unproven:
                 return
             messages = messages or {index: trial.scores[index].errors[0] for index in unproven}
@@ -113,116 +157,116 @@ class Run:
         fits = count * len(study.cells)
         raise FailsEverywhere(study.methods[first], study.cells[0], fits, messages[first])
 
-    def _complete(
-        self,
-        cells: Iterable[Cell],
-        count: int,
-        methods: Sequence[int],
-        needed: Callable[[CellReplicates], int],
-    ) -> Iterator[CellReplicates]:
-        unopened, opened = deque(cells), deque[_OpenCell]()
-        running: dict[Future[list[Scores]], tuple[_OpenCell, Task]] = {}
-        while unopened or opened:
-            depth = self._pool.depth() if running or any(c.waiting for c in opened) else 1
-            waiting = sum(len(cell.waiting) for cell in opened)
-            if unopened and len(running) + waiting < depth and self._has_room(opened, depth):
-                opened.append(self._open(unopened.popleft(), count, methods))
-            elif waiting and len(running) < depth:
-                cell = next(cell for cell in opened if cell.waiting)
-                task = _next_task(cell, spare=depth - len(running) - waiting)
-                running[self._pool.submit(task)] = (cell, task)
-            elif running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    self._receive(*running.pop(future), future.result())
-            for position, cell in enumerate(list(opened)):
-                opened[position] = self._grown(cell, methods, needed)
-            while opened and opened[0].finished:
-                yield opened.popleft().replicates.done()
+    def _fill(self, cell: OpenCell, methods: Sequence[int]) -> Held:
+        (held,) = complete(self, [cell], lambda done: self._paired(done, methods))
+        return held
 
-    def _has_room(self, opened: deque[_OpenCell], depth: int) -> bool:
-        fits = sum(cell.replicates.count for cell in opened) * len(self._study.methods)
-        return len(opened) <= depth and fits < _FITS_IN_MEMORY
+    def _allowed(self, cell: Cell, index: int) -> list[Source]:
+        found = (self._checks.allowed(index, each) for each in self._reuse.sources(cell, index))
+        return sorted(filter(None, found), key=lambda source: source.use)
 
-    def _grown(
-        self, cell: _OpenCell, methods: Sequence[int], needed: Callable[[CellReplicates], int]
-    ) -> _OpenCell:
-        """The cell marked finished, or opened anew with more replicates, once its work is done."""
-        while not (cell.finished or cell.waiting or cell.running):
-            count = needed(cell.replicates.done())
-            if count <= cell.replicates.count:
-                cell.finished = True
-            else:
-                cell = self._open(cell.replicates.cell, count, methods)
-                self._listener.extend(sum(len(t.replicates) * len(t.methods) for t in cell.waiting))
+    def _open(self, cell: Cell, span: range, methods: Sequence[int]) -> OpenCell:
+        held = Held(cell, span.stop, len(self._everyone), self._wanted)
+        held.present[:, : span.start] = True
+        pieces, promised = deque[Piece](), np.zeros_like(held.present)
+        for index in methods:
+            for source in self._allowed(cell, index):
+                pieces += self._take(held, promised[index], index, source)
+        gaps = held.gaps(methods, held.present | promised)
+        pieces += (Piece(Task(cell, replicates, lacking)) for replicates, lacking in gaps)
+        return OpenCell(held, pieces)
+
+    def _take(self, held: Held, promised: np.ndarray, index: int, offer: Source) -> Iterator[Piece]:
+        """Add a source's fits to the cell, or else promise them and give the work that they need."""
+        span = offer.record.replicates
+        rows, take = held.open_rows(index, span, ())
+        if not (take & ~promised[rows]).any():
+            return
+        if self._checks.is_due(index, offer):
+            self._checks.check_stored(index, [(held.cell, offer)])
+        if not (source := self._checks.allowed(index, offer)) or not (
+            stored := self._reuse.read(source)
+        ):
+            return
+        without = self._reuse.to_retry(source, stored)
+        if source.use is not Use.MEASURE_AGAIN:
+            held.add(
+                index, stored, without | set((np.flatnonzero(promised[rows]) + span.start).tolist())
+            )
+            return
+        take = held.open_rows(index, span, without)[1] & ~promised[rows]
+        promised[rows] |= take
+        edges = np.flatnonzero(np.diff(take, prepend=False, append=False)) + span.start
+        for start, stop in edges.reshape(-1, 2).tolist():
+            yield Piece(Task(held.cell, range(start, stop), (index,)), source)
+
+    def _paired(self, cell: OpenCell, methods: Sequence[int]) -> OpenCell | None:
+        """The work that makes all methods see the same data, if they did not."""
+        held = cell.held
+        if not held.drop_unpaired():
+            return None
+        self._say(
+            "Some methods were fitted to other draws than the rest; recomputing them together."
+        )
+        tasks = (Task(held.cell, *gap) for gap in held.gaps(methods, held.present))
+        return self._announced(OpenCell(held, deque(map(Piece, tasks))))
+
+    def _announced(self, cell: OpenCell) -> OpenCell:
+        tasks = [piece.task for piece in cell.waiting]
+        self._listener.extend(sum(len(task.replicates) * len(task.methods) for task in tasks))
         return cell
 
-    def _open(self, cell: Cell, count: int, methods: Sequence[int]) -> _OpenCell:
-        study = self._study
-        replicates = CellReplicates(cell, count, len(study.methods), self._quantities)
-        for part in self._store.usable(cell.key, self._quantities):
-            wanting = [index for index in methods if study.methods[index].key == part.method]
-            if wanting and part.replicates.start < count:
-                with self._store.reading(part):
-                    scores = part.read(self._quantities)
-                    for index in wanting:
-                        replicates.add(index, scores, self._to_retry(scores, part.columns))
-        return _OpenCell(replicates, deque(replicates.missing(methods)))
+    def with_kept(self, piece: Piece) -> Piece:
+        if not piece.source or piece.task.kept:
+            return piece
+        if not (stored := self._reuse.read(piece.source, outputs=True)):
+            return Piece(piece.task)
+        # The method may not be called again, so nothing else would tell what it reads.
+        read = piece.source.record.about["dependencies"].get("method", {})
+        self._reuse.note_read(piece.task.methods[0], {"method": read})
+        return replace(piece, task=replace(piece.task, kept=stored.part(piece.task.replicates)))
 
-    def _to_retry(self, stored: Scores, columns: str) -> list[int]:
-        """Failures that this run need not share: another metric's, or a shorter time limit's."""
-        if stored.errors and columns != columns_key(self._quantities):
-            return list(stored.errors)
-        limit = self._study.time_limit or math.inf
-        return [replicate for replicate, allowed in stored.timeouts.items() if allowed < limit]
+    def receive(self, cell: OpenCell, piece: Piece, reply: Reply) -> None:
+        task = piece.task
+        fits = len(reply.replicates) * len(task.methods)
+        for index, results in zip(task.methods, reply.results, strict=True):
+            self._reuse.write(task.cell, index, results, reply.observed, reply.fitted == fits)
+            cell.held.add(index, results)
+        if reply.refit_because:
+            self._say(
+                f"{self._study.methods[task.methods[0]].name}: {reply.refit_because}; refitting."
+            )
+        self.fits_computed += reply.fitted
+        self._listener.advance(fits)
 
-    def _receive(self, cell: _OpenCell, task: Task, results: list[Scores]) -> None:
-        study = self._study
-        about = {
-            "design": study.design.name,
-            "cell": canonical(task.cell.values),
-            "seed": study.seed,
-            "quantities": {quantity.key: quantity.name for quantity in study.quantities},
-        }
-        for index, scores in zip(task.methods, results, strict=True):
-            method = study.methods[index]
-            described = about | {"method": method.name, "options": method.options}
-            self._store.write(task.cell.key, method.key, self._quantities, scores, described)
-            cell.replicates.add(index, scores)
-            self.fits_computed += len(scores.values)
-            self._listener.advance(len(scores.values))
-        if rest := range(results[0].stop, task.replicates.stop):
-            cell.waiting.appendleft(replace(task, replicates=rest))
-        cell.running -= 1
+    def _redo(self, task: Task) -> Reply:
+        reply = self.pool.submit(task).result()
+        self.fits_checked += reply.fitted + (reply.again.fitted if reply.again else 0)
+        return reply
+
+    def _say(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._listener.say(text)
 
     @cached_property
-    def _pool(self) -> "Pool":
+    def pool(self) -> Pool:
         study, settings, say = self._study, self._study.settings, self._listener.say
         self._store.mark()  # an unwritable store shows before any work
         if not settings.address:
-            for package in sorted(
-                {study.design.kernels, *(m.kernels for m in study.methods)} - {""}
-            ):
+            kernels = {study.design.kernels, *(method.kernels for method in study.methods)}
+            for package in sorted(kernels - {""}):
                 compile_once(package, say)
-        # These imports are slow, and a run that is already stored needs none of them.
-        from joblib import cpu_count
-
-        jobs = settings.jobs or cpu_count()
         if settings.engine == "dask":
-            from simstudy.engine.cluster import dask_pool
+            from simstudy.engine.workers.cluster import dask_pool
 
-            pool = dask_pool(job_of(study), jobs, settings.address, say)
-        else:
-            from simstudy.engine.pools import local_pool
-
-            pool = local_pool(job_of(study), jobs)
-        return self._exits.enter_context(pool)
+            jobs = settings.jobs or jobs_from_joblib(lambda _: None)
+            return self._exits.enter_context(dask_pool(study, jobs, say))
+        jobs = settings.jobs or jobs_from_joblib(say)
+        return self._exits.enter_context(local_pool(self._job, jobs, self._is_large))
 
 
-def _next_task(cell: _OpenCell, spare: int) -> Task:
-    """The cell's first waiting task, cut so that `spare` more workers can share its replicates."""
-    task = cell.waiting.popleft()
-    share = math.ceil(len(task.replicates) / (max(spare, 0) + 1))
-    if rest := task.replicates[share:]:
-        cell.waiting.appendleft(replace(task, replicates=rest))
-    cell.running += 1
-    return replace(task, replicates=task.replicates[:share])
+def count_missing(study: Simulation, store: object) -> int:
+    from simstudy.engine.plan import preview
+
+    return preview(study).missing

@@ -1,22 +1,17 @@
-"""The work that a worker does. Nothing here imports pandas, Hydra or scikit-learn."""
+"""What a worker is told, and what it answers."""
 
-import time
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple, Self
 
-from simstudy.core.jit_cache import warm_up
-from simstudy.engine.scoring import Scorer, Scores
-from simstudy.errors import InputError, SimstudyError, describe
-from simstudy.study.code import Code
-from simstudy.study.design import Cell, make_sampler
-from simstudy.study.draws import Draws
+from simstudy.engine.results import Results
+from simstudy.errors import InputError
+from simstudy.study.code import Code, Dependencies
+from simstudy.study.design import Cell
+from simstudy.study.experiment import Simulation
 from simstudy.study.method import Method
 from simstudy.study.metric import Quantity
-from simstudy.study.samplers import Sampler
-
-# A task hands back what it has after this long, which bounds what an interruption can lose.
-SECONDS_PER_TASK = 0.5
 
 
 @dataclass(frozen=True)
@@ -24,79 +19,90 @@ class Job:
     """What all tasks of a run share. It is sent to each worker once."""
 
     design: Code
-    methods: list[Method]
-    quantities: list[Quantity]
-    time_limit: float | None
+    methods: Sequence[Method] = ()
+    quantities: Sequence[Quantity] = ()
+    time_limit: float | None = None
+    keep: int = 0
+
+    @classmethod
+    def of(cls, study: Simulation) -> Self:
+        quantities = [quantity for quantity in study.quantities if not quantity.timed]
+        return cls(
+            study.design.code, study.methods, quantities, study.time_limit, study.settings.keep
+        )
 
     @property
     def codes(self) -> list[Code]:
-        return [self.design, *(m.code for m in self.methods), *(q.code for q in self.quantities)]
+        parts: list[Method | Quantity] = [*self.methods, *self.quantities]
+        return [self.design, *(code for part in parts for code in codes_of(part))]
 
-    @property
-    def sources(self) -> Any:
-        return {n: s for code in self.codes for n, s in getattr(code, "sources", {}).items()}
+
+def codes_of(part: Method | Quantity) -> list[Code]:
+    return [part.code, *(value for value in part.options.values() if isinstance(value, Code))]
+
+
+def loaded_options(part: Method | Quantity) -> dict[str, Any]:
+    return {name: v.load() if isinstance(v, Code) else v for name, v in part.options.items()}
+
+
+class Stage(IntEnum):
+    IDLE = 0
+    DRAW = 1
+    FIT = 2
+    MEASURE = 3
+
+
+class Post(NamedTuple):
+    """Which piece of code is called. The numbers are positions in the job."""
+
+    stage: Stage
+    method: int = 0
+    quantity: int = 0
+
+
+# Calls that ended an earlier worker, by replicate, and so are not to be made again.
+Fatal = Mapping[Post, Mapping[int, BaseException]]
 
 
 @dataclass(frozen=True)
 class Task:
     cell: Cell
     replicates: range
-    methods: tuple[int, ...]  # positions in the job
+    methods: tuple[int, ...]
+    kept: Results | None = None  # stored fits of the one method, to measure without refitting
+    twice: bool = False  # do it all again in the same process
+    whole: bool = False  # however long it takes
+    batch: int | None = None  # this many at once, in place of as many as time allows
+    fatal: Fatal = field(default_factory=dict)
 
 
-def _loaded(code: Code) -> Any:
-    try:
-        return code.load()
-    except Exception as problem:
-        name = code.reference or "the code passed from Python"
-        raise SimstudyError(f"a worker cannot load {name}: {describe(problem)}") from problem
+@dataclass
+class Observed:
+    design: Dependencies
+    methods: list[Dependencies]
+    quantities: list[Dependencies]
 
 
-class Runner:
-    """Runs the tasks of one job, loading each piece of code when it is first needed."""
+@dataclass
+class Reply:
+    """For each method of the task, its results on the first replicates: one at least."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
-        self._scorers: dict[int, Scorer] = {}
-
-    @cached_property
-    def _design(self) -> Any:
-        return _loaded(self._job.design)
-
-    def sampler(self, cell: Cell) -> Sampler:
-        return make_sampler(self._design, cell.values)
-
-    def scorer(self, index: int) -> Scorer:
-        if index not in self._scorers:
-            method, limit = self._job.methods[index], self._job.time_limit
-            if limit and method.kernels:
-                warm_up(method.kernels)  # loading is no part of a fit's time
-            self._scorers[index] = Scorer(
-                _loaded(method.code),
-                {k: v.load() if isinstance(v, Code) else v for k, v in method.options.items()},
-                [(each.name, _loaded(each.code), each.options) for each in self._job.quantities],
-                seeds_globals=not method.code.built_in,
-                time_limit=limit,
-            )
-        return self._scorers[index]
-
-    def run(self, task: Task) -> list[Scores]:
-        """Each method's scores on the first replicates of the task: at least one, at most all."""
-        sampler, scorers = self.sampler(task.cell), [self.scorer(i) for i in task.methods]
-        batches: list[list[Scores]] = []
-        left, size, began = task.replicates, 1, time.monotonic()
-        while left and time.monotonic() - began < SECONDS_PER_TASK:
-            before = time.monotonic()
-            draws = _draw(sampler, task.cell, sampler.first_batch(left[:size]))
-            batches.append([scorer.score(task.cell.address, draws) for scorer in scorers])
-            # The next batch should take about a fifth of the task's time.
-            each = max(time.monotonic() - before, 1e-6) / len(draws)
-            left, size = left[len(draws) :], max(1, int(SECONDS_PER_TASK / 5 / each))
-        return [Scores.join(parts) for parts in zip(*batches, strict=True)]
+    replicates: range
+    results: list[Results]
+    observed: Observed
+    facts: tuple[str, ...]  # the names that the draws have
+    fitted: int  # how many fits were made
+    seconds: float
+    refit_because: str = ""  # why stored fits could not be measured
+    again: "Reply | None" = None
 
 
-def _draw(sampler: Sampler, cell: Cell, replicates: range) -> Draws:
-    try:
-        return sampler.draw(cell.address, replicates)
-    except (Exception, SystemExit) as problem:
-        raise InputError(f"the design failed at {cell}: {describe(problem)}") from None
+class DesignFailed(InputError):
+    """`rule` is what the design said, if it raised ImpossibleCell."""
+
+    def __init__(self, cell: Cell, replicate: int, message: str, rule: str) -> None:
+        super().__init__(f"the design failed at {cell}, in replicate {replicate}: {message}")
+        self.cell, self.replicate, self.message, self.rule = cell, replicate, message, rule
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cell, self.replicate, self.message, self.rule), vars(self)

@@ -8,6 +8,7 @@ import numpy as np
 
 from simstudy.errors import unknown
 from simstudy.study.batching import is_raw, raw
+from simstudy.study.copies import shielded
 
 
 class Draw:
@@ -43,9 +44,13 @@ class Draws:
 
     @classmethod
     def of(cls, replicates: range, draws: Sequence[Draw]) -> Self:
-        data = tuple(zip(*(draw.data for draw in draws), strict=True))
-        each = {name: [draw.facts[name] for draw in draws] for name in draws[0].facts}
-        return cls(replicates, data, each)
+        """Of the first draws that have the same parts and facts."""
+        parts, facts = len(draws[0].data), draws[0].facts.keys()
+        unlike = (i for i, d in enumerate(draws) if len(d.data) != parts or d.facts.keys() != facts)
+        draws = draws[: next(unlike, None)]
+        data = tuple(zip(*[draw.data for draw in draws], strict=True))
+        each = {name: [draw.facts[name] for draw in draws] for name in facts}
+        return cls(replicates[: len(draws)], data, each)
 
     def __len__(self) -> int:
         return len(self.replicates)
@@ -53,14 +58,20 @@ class Draws:
     def __getitem__(self, index: int) -> Draw:
         facts = {**self.shared, **{name: values[index] for name, values in self.each.items()}}
         return Draw(
-            *(_read_only(part[index]) for part in self.data),
-            **{name: _read_only(value) for name, value in facts.items()},
+            *(shielded(part[index]) for part in self.data),
+            **{name: shielded(value) for name, value in facts.items()},
         )
 
     def part(self, start: int, stop: int) -> "Draws":
+        if stop - start == len(self):
+            return self
         rows = slice(start, stop)
         each = {name: values[rows] for name, values in self.each.items()}
         return Draws(self.replicates[rows], tuple(d[rows] for d in self.data), each, self.shared)
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        return (*self.shared, *self.each)
 
     def has(self, name: str) -> bool:
         return name in self.shared or name in self.each
@@ -70,13 +81,6 @@ class Draws:
         if not self.has(name):
             raise LookupError(f"the design gives no {name!r}; pass it as Draw(..., {name}=...)")
         return self.shared[name] if name in self.shared else np.asarray(self.each[name])
-
-
-def _read_only(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
-    return value
 
 
 batched, is_batched = raw, is_raw

@@ -8,8 +8,6 @@ from simstudy.core.arrays import Floats
 from simstudy.study.design import Cell
 from simstudy.study.metric import Quantity
 
-SECONDS = "seconds"  # the key under which the time of each fit is always recorded
-
 
 @dataclass
 class Scores:

@@ -14,7 +14,7 @@ _BATCH_ENTRIES = 100_000
 
 
 class Sampler:
-    """The base of the built-in designs, which check their parameters when they are made."""
+    """A design as a dataclass of its parameters, which checks them when it is made."""
 
     @property
     def block(self) -> int:
@@ -78,13 +78,8 @@ class FunctionSampler(Sampler):
     parameters: Mapping[str, Any]
 
     def draw(self, address: Address, replicates: range) -> Draws:
-        return Draws.of(replicates, [self._draw_one(address, index) for index in replicates])
-
-    def _draw_one(self, address: Address, replicate: int) -> Draw:
-        address.seed_globals(Stream.DATA, replicate)
-        drawn = self.function(address.generator(Stream.DATA, replicate), **self.parameters)
+        drawn = self.function(address.generator(Stream.DATA, replicates[0]), **self.parameters)
         if drawn is None:
             raise ValueError("the design returned None")
-        if isinstance(drawn, Draw):
-            return drawn
-        return Draw(*drawn) if isinstance(drawn, tuple) else Draw(drawn)
+        parts = drawn if isinstance(drawn, tuple) else (drawn,)
+        return Draws.of(replicates, [drawn if isinstance(drawn, Draw) else Draw(*parts)])

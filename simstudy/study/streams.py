@@ -5,14 +5,17 @@ Released draws never change, so nothing here may be edited in a way that moves t
 
 import hashlib
 import json
-import random
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Self
 
 import numpy as np
+
+from simstudy.study.seed_sequences import hashed_seeds
+
+_FEW = 8
 
 
 class Stream(IntEnum):
@@ -20,6 +23,7 @@ class Stream(IntEnum):
     METHOD = 1
     PREDICTORS = 2
     TEST_SAMPLE = 3
+    METRIC = 4
 
 
 def digest(*parts: Any) -> str:
@@ -44,11 +48,16 @@ class Address:
             np.random.SeedSequence(self.entropy, spawn_key=(int(stream), index))
         )
 
-    def seed_globals(self, stream: Stream, index: int) -> None:
-        """Make code that draws from the global generators repeatable too."""
-        words = hashlib.sha256(f"{self.entropy} {stream:d} {index}".encode()).digest()
-        np.random.seed(np.frombuffer(words, "<u4"))
-        random.seed(int.from_bytes(words[::-1]))
+    def generators(self, stream: Stream, indices: range) -> Iterator[np.random.Generator]:
+        """The same as `generator` for each index, in a quarter of the time."""
+        if len(indices) <= _FEW:
+            return (self.generator(stream, index) for index in indices)
+        seeds = hashed_seeds(self.entropy, int(stream), indices)
+        return map(np.random.Generator, map(np.random.PCG64, seeds))
+
+    def seed(self, stream: Stream, index: int) -> bytes:
+        """For the generators that code reaches without being handed one."""
+        return hashlib.sha256(f"{self.entropy} {stream:d} {index}".encode()).digest()
 
 
 def generator_signature() -> str:
@@ -63,12 +72,4 @@ def generator_signature() -> str:
     return digest([f"{values[-1]:.9g}" for values in draws])
 
 
-@contextmanager
-def globals_kept() -> Iterator[None]:
-    """Leave the caller's global generators as they were."""
-    states = np.random.get_state(), random.getstate()
-    try:
-        yield
-    finally:
-        np.random.set_state(states[0])
-        random.setstate(states[1])
+globals_kept = nullcontext

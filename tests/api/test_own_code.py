@@ -170,8 +170,10 @@ def test_a_failing_metric_does_not_spoil_the_store():
     def picky(fit, draw):
         return 1 / int(fit.coef[0] > 1)
 
-    assert run(metrics=["risk", picky]).summary.failed.all()
-    assert not run().summary.failed.any()
+    summary = run(metrics=["risk", picky]).summary
+    assert rows(summary, metric="picky").failed.all()
+    assert not rows(summary, metric="risk").failed.any()
+    assert rows(summary, metric="risk").estimate.equals(rows(run().summary, metric="risk").estimate)
 
 
 def test_methods_that_always_tie():

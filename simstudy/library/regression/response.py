@@ -68,8 +68,7 @@ class LinearResponse(Sampler):
     def draw(self, address: Address, replicates: range) -> Draws:
         n, p = self.shape
         X, y = np.empty((len(replicates), n + 1, p)), np.empty((len(replicates), n + 1))
-        for index, replicate in enumerate(replicates):
-            rng = address.generator(Stream.DATA, replicate)
+        for index, rng in enumerate(address.generators(Stream.DATA, replicates)):
             X[index, :n], X[index, n:] = self.training_rows(rng), self.new_rows(rng, 1)
             y[index] = X[index] @ self.beta + self._errors(rng, n + 1)
         return Draws(

@@ -1,0 +1,162 @@
+"""Where tasks run on this machine."""
+
+import queue
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TextIO
+
+from simstudy.engine.fitting.beacon import Beacon
+from simstudy.engine.fitting.calls import Scene
+from simstudy.engine.fitting.generators import left_as_found
+from simstudy.engine.fitting.libraries import adjusted
+from simstudy.engine.fitting.runner import Runner
+from simstudy.engine.tasks import Job, Reply, Task
+from simstudy.engine.workers.process import Setup, Worker
+from simstudy.errors import InputError, describe
+
+_SECONDS_ALONE = 0.25  # a run that one worker ends this soon is not worth starting another for
+
+
+@dataclass(frozen=True)
+class Pool:
+    submit: Callable[[Task], Future[Reply]]
+    depth: Callable[[], int]  # how many tasks to keep in flight
+
+
+def jobs_from_joblib(say: Callable[[str], None]) -> int | None:
+    """What the caller's `joblib.parallel_config` asks for, if anything."""
+    if not (parallel := sys.modules.get("joblib.parallel")):
+        return None
+    backend, jobs = parallel.get_active_backend()
+    kind = type(backend).__name__
+    if kind == "SequentialBackend" or (backend.nesting_level and jobs is None):
+        return 1  # asked for, or inside a joblib worker whose fellows have the other cores
+    if kind != "LokyBackend" and not backend.nesting_level:
+        say(
+            f"joblib's {kind} is not used, as fits need processes that simstudy can seed, watch "
+            "and end; for a cluster, use engine=dask."
+        )
+    return None if jobs is None else max(1, jobs if jobs > 0 else usable_cores() + 1 + jobs)
+
+
+def usable_cores() -> int:
+    from joblib import cpu_count  # slow to import, but it knows a container's limits
+
+    return int(cpu_count())
+
+
+def packed(job: Job) -> bytes:
+    import cloudpickle
+
+    try:
+        if not all(code.portable for code in job.codes):
+            raise TypeError("it refers to something that cannot be pickled, such as an open file")
+        return bytes(cloudpickle.dumps(job))
+    except Exception as problem:
+        raise InputError(
+            f"your code cannot be sent to a worker ({describe(problem)}); "
+            "put it in a file and name it as file.py:name, or run with jobs=1"
+        ) from None
+
+
+@contextmanager
+def local_pool(job: Job, jobs: int | None, is_large: bool) -> Iterator[Pool]:
+    """A user's code gets a process of its own even at jobs=1, in case it crashes or hangs."""
+    isolate = not all(code.built_in for code in job.codes) and all(c.portable for c in job.codes)
+    if jobs != 1 or job.time_limit or isolate:
+        crew = _Crew(Setup(packed(job), job.time_limit), jobs, is_large)
+        try:
+            yield Pool(crew.submit, crew.depth)
+        finally:
+            crew.close()
+    else:
+        runner = Runner(job, Scene(Beacon()))
+        yield Pool(lambda task: _run_here(runner, task), lambda: 1)
+
+
+def _run_here(runner: Runner, task: Task) -> Future[Reply]:
+    done: Future[Reply] = Future()
+    runner.prepare(task)  # so that any BLAS it brings is there to be limited
+    with as_in_a_worker():
+        done.set_result(runner.run(task))
+    return done
+
+
+@lru_cache(1)
+def _thread_pools(modules: int) -> Any:
+    """Finding them takes milliseconds, so it is done again only after an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def as_in_a_worker(prints: TextIO | None = None) -> Iterator[None]:
+    """For fits in the caller's own process, which is left as it was."""
+    pools = _thread_pools(len(sys.modules))
+    with pools.limit(limits=1), left_as_found(), adjusted(), redirect_stdout(prints or sys.stderr):
+        yield
+
+
+class _Crew:
+    """Worker processes, of which all but the first start only when the run proves long."""
+
+    def __init__(self, setup: Setup, jobs: int | None, is_large: bool) -> None:
+        self._setup, self._jobs = setup, jobs
+        self._waiting: queue.SimpleQueue[tuple[Task, Future[Reply]] | None] = queue.SimpleQueue()
+        self._members: list[tuple[Worker, threading.Thread]] = []
+        self._at_work, self._closed = threading.Event(), threading.Event()
+        self._enlist()
+        self._hiring = threading.Thread(target=self._hire, args=(is_large,), daemon=True)
+        self._hiring.start()
+
+    def submit(self, task: Task) -> Future[Reply]:
+        self._waiting.put((task, future := Future()))
+        return future
+
+    def depth(self) -> int:
+        """A waiting task for each worker keeps it busy while its last result is stored."""
+        return 2 * (self._jobs or 1)
+
+    def _hire(self, at_once: bool) -> None:
+        while not at_once:
+            self._at_work.wait()
+            if self._closed.wait(_SECONDS_ALONE):
+                return
+            at_once = not self._waiting.empty()
+        self._jobs = self._jobs or usable_cores()
+        while len(self._members) < self._jobs and not self._closed.is_set():
+            self._enlist()
+
+    def _enlist(self) -> None:
+        worker = Worker(self._setup)
+        thread = threading.Thread(target=self._work, args=(worker,), daemon=True)
+        self._members.append((worker, thread))
+        thread.start()
+
+    def _work(self, worker: Worker) -> None:
+        with suppress(Exception):  # its first task meets the same error, and reports it
+            worker.start()
+        self._at_work.set()
+        while entry := self._waiting.get():
+            task, future = entry
+            try:
+                future.set_result(worker.run(task))
+            except BaseException as problem:
+                future.set_exception(problem)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._at_work.set()
+        self._hiring.join()
+        for worker, _ in self._members:
+            self._waiting.put(None)
+            worker.dismiss()
+        for worker, thread in self._members:
+            thread.join()
+            worker.close()

@@ -1,0 +1,119 @@
+"""What a regression method may return: coefficients, or a model that predicts."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from simstudy.batches import Draws, Reading, predictions
+from simstudy.core.arrays import Floats
+
+# scikit-learn's own predict() for X @ coef_.T + intercept_, which therefore needs no probing.
+_PLAINLY_LINEAR = {
+    "predict": "LinearModel.predict",
+    "_decision_function": "LinearModel._decision_function",
+}
+
+
+class RegressionReading(Reading):
+    @staticmethod
+    def suits(draws: Draws) -> bool:
+        return (draws.has("beta") or draws.has("x_test")) and (
+            len(draws.data) >= 2 and np.ndim(draws.data[0][0]) == 2
+        )
+
+    def name_of_bare(self, returned: Any) -> str:
+        return "coef"
+
+    def of_object(self, returned: Any, draw: Draws) -> dict[str, Any]:
+        if hasattr(returned, "predict"):
+            X, y = (np.asarray(part[0]) for part in draw.data[:2])
+            return _model_outputs(returned, X, y)
+        return self.named(returned) or {"coef": returned}
+
+    def checked(self, outputs: dict[str, Any], draws: Draws) -> dict[str, Any]:
+        if "coef" not in outputs:
+            return outputs
+        X, y = (np.shape(part[0]) for part in draws.data[:2])
+        return outputs | _checked_coefficients(outputs, X[1], y[1:])
+
+
+def _checked_coefficients(
+    outputs: Mapping[str, Any], p: int, responses: tuple[int, ...]
+) -> dict[str, Floats]:
+    try:
+        coef = np.array(outputs["coef"], float)
+        given = np.array(outputs.get("intercept", [0.0]), float)
+        spare_axes = (1,) * (1 + len(responses) - given.ndim)
+        intercept = np.zeros((len(coef), *responses)) + given.reshape(*given.shape, *spare_axes)
+    except (TypeError, ValueError):
+        raise ValueError(
+            "the method must return coefficients, a dict with coef and intercept, or an object "
+            f"with predict(); it returned a {type(outputs['coef'][0]).__name__} that is none of these"
+        ) from None
+    if coef.shape[1:] != (p, *responses) or intercept.shape[1:] != responses:
+        raise ValueError(
+            f"wrong shape: the coefficients are {coef.shape[1:]} and the intercept "
+            f"{intercept.shape[1:]}, where {(p, *responses)} and {responses} are needed"
+        )
+    if not (np.isfinite(coef).all() and np.isfinite(intercept).all()):
+        raise ValueError("the coefficients hold NaN or infinity")
+    return {"coef": coef, "intercept": intercept}
+
+
+def _model_outputs(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
+    outputs = _declared_coefficients(model, X, y) or _probed_coefficients(model, X, y)
+    support = np.asarray(getattr(model, "support_", None))
+    if support.shape == X.shape[1:] and support.dtype == bool:  # in an SVM, it lists rows
+        outputs["selected"] = support
+    if hasattr(model, "repetitions_"):
+        outputs["repetitions"] = model.repetitions_
+    return outputs
+
+
+def _declared_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
+    for name, known in _PLAINLY_LINEAR.items():
+        method = getattr(model, name, None)
+        if (
+            getattr(method, "__qualname__", "") != known
+            or getattr(method, "__self__", 0) is not model
+        ):
+            return {}
+    coef = np.transpose(getattr(model, "coef_", None))
+    if coef.shape != (X.shape[1], *y.shape[1:]):
+        return {}
+    return {"coef": coef, "intercept": np.zeros(y.shape[1:]) + model.intercept_}
+
+
+def _probed_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
+    fitted = predictions(model, X)
+    if fitted.size != y.size or len(fitted) != len(y):
+        raise ValueError(f"wrong shape: predict() gave {fitted.shape} where {y.shape} is needed")
+    # The probes lie outside the data, where a nonlinear model may well warn or fail.
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        return _coefficients_if_linear(model, X, fitted.reshape(y.shape))
+    return {}
+
+
+def _coefficients_if_linear(model: Any, X: Floats, fitted: Floats) -> dict[str, Any]:
+    """Read the coefficients off predict(), which works for any pipeline and layout of coef_.
+
+    They count only if they also give the predictions at the data and far outside them.
+    """
+    p = X.shape[1]
+    centre, spread = X.mean(axis=0), X.std(axis=0)
+    steps = np.where(spread > 1e-12 * np.abs(centre), spread, 1.0)
+    far = centre - 3 * (X[:20] - centre)
+    probes = np.vstack([centre, centre + np.diag(steps), far])
+    values = predictions(model, probes).reshape(-1, *fitted.shape[1:])
+    rise, size = values[1 : p + 1] - values[0], np.abs(values).max()
+    rise[np.abs(rise) <= 1e-14 * size] = 0
+    coef = (rise.T / steps).T
+    seen = np.concatenate([fitted, values[p + 1 :]]) - values[0]
+    if np.abs(seen - (np.vstack([X, far]) - centre) @ coef).max() > (
+        1e-8 * np.abs(seen).max() + 1e-12 * size
+    ):
+        return {}
+    return {"coef": coef, "intercept": values[0] - centre @ coef}
