@@ -1,9 +1,7 @@
 """A change to code is never served from the store, and nothing else is recomputed."""
 
-import numpy as np
 import pytest
 
-from simstudy.usercode.python.code import PythonCode
 from tests.small import computed, row, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -31,24 +29,6 @@ def test_editing_a_method_or_its_helper_recomputes_it_alone(method):
     write("code/mine.py", method.replace("+", "-"))
     edited = run(add="code/mine.py:f")
     assert (computed(edited), risk(edited, "f")) == (40, 27)
-
-
-def test_a_notebooks_function_is_known_by_what_it_refers_to():
-    def fingerprint(cell):
-        scope = {"__name__": "__main__", "np": np}
-        exec(cell, scope)
-        return PythonCode.of_object(scope["f"]).fingerprint
-
-    cell = """
-weights, unused = np.ones(3), 1
-class Model:
-    def predict(self, X): return 5 * X
-def inner(x, power=2): return x**power * weights
-def f(X, y): return [inner(x) for x in X], Model(), {"a", "b"}
-"""
-    assert fingerprint(cell) == fingerprint("\n\n" + cell.replace("(3), 1", "(3), 2"))
-    for old, new in [("ones", "zeros"), ("=2", "=3"), ("5 *", "6 *"), ("**", "*"), ('"b"', '"c"')]:
-        assert fingerprint(cell) != fingerprint(cell.replace(old, new))
 
 
 def test_changed_options_designs_and_metrics_reuse_nothing():

@@ -4,7 +4,7 @@ import os
 import pickle
 import sys
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -20,15 +20,6 @@ from simstudy.usercode.python.reach import Reach
 from simstudy.usercode.python.room import Room
 from simstudy.usercode.python.settings import Settings
 from simstudy.usercode.python.watching import unwatched
-
-Source = bytes
-
-
-def importable(sources: Mapping[str, Code]) -> ExitStack:
-    stack = ExitStack()
-    for code in sources.values():
-        stack.enter_context(code.active())
-    return stack
 
 
 @dataclass(eq=False, repr=False)
@@ -100,10 +91,6 @@ class PythonCode(Code):
 
     def __post_init__(self) -> None:
         self.fingerprint, self.ingredients = self.key.fingerprint, self.key.ingredients
-
-    @property
-    def sources(self) -> dict[str, Code]:
-        return {self.fingerprint: self}
 
     @property
     def search_path(self) -> list[str]:
