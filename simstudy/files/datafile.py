@@ -12,7 +12,7 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.files import numerals
 from simstudy.files.columns import find_label, labels, left_out, to_numbers
-from simstudy.files.kinds import Cells, is_dates, is_text
+from simstudy.files.kinds import Cells, are_row_numbers, is_dates, is_text
 from simstudy.files.names import matches
 from simstudy.files.notes import Note
 from simstudy.files.sheet import read_sheet
@@ -52,6 +52,8 @@ def read_frame(
     sheet = read_sheet(path, **layout)
     required = {name for typed in numbers for name in matches(list(sheet.columns), typed)}
     names = [name for name, cells in sheet.columns.items() if name in required or _numeric(cells)]
+    if sheet.row_names in names and not are_row_numbers(sheet.columns[sheet.row_names]):
+        names.remove(sheet.row_names)
     values, notes = to_numbers(
         sheet, names, decimal=decimal, may_be_missing=names, may_be_infinite=True
     )
@@ -79,11 +81,17 @@ def read_text_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     sheet = read_sheet(path)
     cells = (cell for column in sheet.columns.values() for cell in column)
     mark = numerals.decimal_mark(cells, sheet.delimiter)
-    columns = {
-        name: [(mark and numerals.plain(cell, mark)) or str(cell) for cell in column]
-        for name, column in sheet.columns.items()
-    }
-    return _noted(pd.DataFrame(columns, index=pd.Index(sheet.rows, name="row")), sheet.notes)
+    columns, notes = {}, list(sheet.notes)
+    for name, column in sheet.columns.items():
+        doubtful = [cell for cell in column if numerals.is_ambiguous(cell)]
+        # Figures pasted from a paper may keep their points in a file of decimal commas.
+        own = numerals.decimal_mark(set(column) - set(doubtful), None) if doubtful else None
+        if not own and mark and (grouped := [cell for cell in doubtful if mark not in cell]):
+            first = grouped[0]
+            notes.append(Note(f"In {name!r}, read {first} as {numerals.plain(first, mark)}."))
+        own = own or mark
+        columns[name] = [(own and numerals.plain(cell, own)) or str(cell) for cell in column]
+    return _noted(pd.DataFrame(columns, index=pd.Index(sheet.rows, name="row")), notes)
 
 
 def _noted(frame: pd.DataFrame, notes: Sequence[Note]) -> pd.DataFrame:

@@ -73,7 +73,8 @@ def _find_delimiter(text: str) -> str:
     if splitting:
         best = max(splitting, key=lambda mark: _digits(splitting[mark]))
         rows = splitting[best]
-        if best != "," or re.search(r"[^\W\d_]", "".join(rows[header_position(rows)].cells)):
+        names = "".join(rows[header_position(rows)].cells)
+        if best != "," or (_digits(rows) and re.search(r"[^\W\d_]", names)):
             return best
     samples[" "] = spaced = _sample(text, " ")
     if _splits(spaced) and _digits(spaced) > _digits(splitting.get(",", [])):

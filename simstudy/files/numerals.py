@@ -57,8 +57,11 @@ def is_ambiguous(cell: str) -> bool:
     return point is not None and comma is not None and point != comma
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
-    """The mark that most of the telling cells use, or None if it matters and cannot be told."""
+def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
+    """The mark that most of the telling cells use, or None if it matters and cannot be told.
+
+    If no cell tells, the delimiter does, where one is given.
+    """
     votes = dict.fromkeys(OTHER_MARK, 0)
     doubtful: set[str] = set()
     for cell in cells:
@@ -73,5 +76,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
             doubtful.add("," if "," in cell else ".")
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
+    if delimiter is None:
+        return None
     usual = "," if delimiter == ";" else "."
     return usual if doubtful <= {usual} else None

@@ -73,9 +73,9 @@ def test_dummies_for_every_level_leave_the_intercept_open():
 
 def test_messages_count_the_columns_that_were_given():
     X, Y = draw(0, 10, 30, 2)
-    with pytest.raises(InputError, match="35 rows for 30 predictors and 2 responses.* 10 samples"):
+    with pytest.raises(InputError, match=r"35 rows for 30 predictors and 2 responses.* 10 samples"):
         e.MGR().fit(X, Y)
-    with pytest.raises(InputError, match="for 7 predictors and 2 responses.*a fixed number"):
+    with pytest.raises(InputError, match=r"for 7 predictors and 2 responses.*a fixed number"):
         e.MGR().fit(X[:, :7], Y)
     with pytest.warns(UserWarning, match="rank 2 but 4 columns"):
         e.OLS().fit(np.c_[X[:, :2], X[:, 0], np.ones(10)], Y)

@@ -241,3 +241,9 @@ def test_text_tables_with_mostly_empty_columns(saved, title, delimiter, decimal)
     assert list(frame.index) == [3, 5, 6]
     assert frame["printed"].tolist() == ["1.50", "-0.20", "2.0"]
     assert frame.loc[6].tolist() == ["60", "mpcr", "", "2.0", "2.5", "a, b; c"]
+
+
+def test_figures_pasted_with_points_among_decimal_commas(saved):
+    frame = read_text_table(saved("n;a;b;printed\n1.000;0,5;0,1;1.210\n2.000;0,7;0,2;-1.50\n"))
+    assert frame.loc[2].tolist() == ["1000", "0.5", "0.1", "1.210"]
+    assert frame.attrs["notes"] == ["In 'n', read 1.000 as 1000."]
