@@ -10,6 +10,7 @@ from simstudy.errors import InputError
 from simstudy.files.atomic import writing
 from simstudy.output.folder import FILES, REPLICATES, STUDY, our_files, read_manifest
 from simstudy.report.documents import DOCUMENTS
+from simstudy.report.painter import FIGURES
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def claim(folder: Path) -> Iterator[Claimed]:
     check_free(folder)
     with writing(folder):
         names = set(our_files(folder)) - {*DOCUMENTS, REPLICATES}
-        files = {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
+        files = {name: _read(folder / name) for name in names if (folder / name).is_file()}
         folder.mkdir(parents=True, exist_ok=True)
     try:
         with ExitStack() as on_release:
@@ -42,6 +43,12 @@ def claim(folder: Path) -> Iterator[Claimed]:
     finally:
         with suppress(OSError):
             folder.rmdir()
+
+
+def _read(path: Path) -> bytes:
+    """Git may have given a text file the line ends of Windows."""
+    content = path.read_bytes()
+    return content if path.name in FIGURES else content.replace(b"\r\n", b"\n")
 
 
 def check_free(folder: Path) -> None:

@@ -19,7 +19,8 @@ def fixed(value: float, digits: int) -> str:
         return f"{value:.3e}"
     if 0 < abs(value) < _SMALLEST_FIXED and digits > 8:
         return f"{value:.{min(max(digits + math.floor(math.log10(abs(value))), 1), 6)}e}"
-    return f"{value:z.{min(digits, _MOST_DECIMALS)}f}"
+    # A figure half-way between two prints the same whatever noise its last digits hold.
+    return f"{round(value, digits + 6):z.{min(digits, _MOST_DECIMALS)}f}"
 
 
 def error(value: float, digits: int) -> str:

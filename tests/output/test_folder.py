@@ -102,6 +102,7 @@ def test_other_times_leave_a_fresh_clone_alone(tmp_path):
     before = contents(tmp_path)
     (tmp_path / "manifest.json").unlink()
     (tmp_path / "table.tex").unlink()
+    (tmp_path / "study.json").write_bytes(before["study.json"].replace(b"\n", b"\r\n"))
     slower = moved(timed(), 3.0, "seconds")
     slower.winners["winner"], slower.tests.loc[0, "p_value"] = "b", 1.0
     rendered = save(slower, tmp_path, "code")

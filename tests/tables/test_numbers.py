@@ -9,6 +9,7 @@ from simstudy.tables import numbers
     ("text", "expected"),
     [
         (numbers.fixed(-1e-9, 2), "0.00"),
+        (numbers.fixed(0.125 + 1e-16, 2), numbers.fixed(0.125 - 1e-16, 2)),
         (numbers.fixed(2.5e12, 2), "2.500e+12"),
         (numbers.fixed(5.97741e-6, 10), "5.9774e-06"),
         (numbers.fixed(math.inf, 2), "inf"),
