@@ -38,6 +38,7 @@ _ACCENTS = dict(
 _NUMBER = re.compile(r"(?<![\w.])(-?)(\d+\.?\d*|inf\b)(?:[eE]([-+]?)0*(\d+))?")
 _SCRIPT = re.compile(r"[_^](\{[^{}]*\}|.)")
 _SUBSCRIPTED = re.compile(r"\$(\\[a-zA-Z]+)\$\\_([a-zA-Z0-9])\b")  # ρ_y, once escaped
+_BREAK = re.compile(r"(?<= )|(?<=[^\W\d_]-)(?=[^\W\d_])")  # after a space, or a hyphen in a word
 _LONGEST_WORD = 14  # a longer one may break anywhere
 
 # In ems of Computer Modern, rounded up.
@@ -60,9 +61,9 @@ _CODE_POINT = 5.2  # [U+4E2D]
 
 @lru_cache(maxsize=4096)
 def escape(text: str) -> str:
-    words = unicodedata.normalize("NFC", one_line(text)).split(" ")
-    escaped = " ".join(
-        (r"\hspace{0pt}" if len(word) > _LONGEST_WORD else "").join(map(_character, word))
+    words = _BREAK.split(unicodedata.normalize("NFC", one_line(text)))
+    escaped = "".join(
+        (r"\hspace{0pt}" if len(word.strip()) > _LONGEST_WORD else "").join(map(_character, word))
         for word in words
     ).replace("-" * 2, "-{}-" if "--" in text else "--")
     return _SUBSCRIPTED.sub(r"$\1_\2$", escaped)
@@ -109,7 +110,8 @@ def as_symbol(name: str) -> str:
 
 def longest_word(text: str) -> float:
     """The width below which `escape(text)` cannot be wrapped."""
-    pieces = [word if len(word) <= _LONGEST_WORD else max(word, key=width) for word in text.split()]
+    words = [word.strip() for word in _BREAK.split(text)]
+    pieces = [word if len(word) <= _LONGEST_WORD else max(word, key=width) for word in words]
     return max(map(width, pieces), default=0.0)
 
 

@@ -40,7 +40,7 @@ def test_the_zip_plot_stacks_intervals_by_z_with_the_misses_on_top(result):
     lines, covered = panel.collections[0], (rows["z"] <= 1.96).tolist()
     assert np.allclose([each[:, 0] for each in lines.get_segments()], rows[["ci_low", "ci_high"]])
     assert [to_hex(each) != style.ALERT.lower() for each in lines.get_colors()] == covered
-    assert panel.get_title().endswith(f"B: {np.mean(covered):.1%} of 59")
+    assert panel.get_title().endswith(f"B\n{np.mean(covered):.1%} of 59")
 
 
 def test_a_box_has_the_median_and_tukeys_whiskers(result):

@@ -12,6 +12,7 @@ from simstudy.tables import latex_text
         (r"\input{x}", r"$\backslash$input\{x\}"),
         ("Erdős λ", r"Erd\H{o}s $\lambda$"),
         ("ρ_y", r"$\rho_y$"),
+        ("Bias-eliminated", "Bias-eliminated"),
         ("a--b", "a-{}-b"),
     ],
 )

@@ -56,23 +56,17 @@ def zip_plot(view: View, frame: pd.DataFrame, where: _Where) -> Figure:
         shown, centiles = order[ranks], 100 * (ranks + 0.5) / len(rows)
         colours = [_COVERS if each else _MISSES for each in covers[shown]]
         thickness = float(np.clip(100 / len(shown), 0.4, 1.5))
-        lows, highs = _finite(np.array([low, high]) - shift)[:, shown]
+        lows, highs = (low - shift)[shown], (high - shift)[shown]
         panel.hlines(centiles, lows, highs, colors=colours, lw=thickness)
         panel.axvline(truth[0] - shift[0], **_TRUTH)
         panel.set(ylim=(0, 101), yticks=[0, 50, 100])
         coverage = f"{covers.mean():.1%}" + f" of {len(rows):,}" * (
             len(rows) < view.study["replicates"]
         )
-        panel.set_title(f"{panel.get_title()}: {coverage}", size=style.FONT_SIZE - 1)
+        panel.set_title(f"{panel.get_title()}\n{coverage}", size=style.FONT_SIZE - 1)
     entries = [panels.entry("covers", color=_COVERS), panels.entry("misses", color=_MISSES)]
     note = f"Each title gives the coverage. {chosen.note}"
     return panels.finish(figure, [*entries, panels.entry("truth", **_TRUTH)], note.strip())
-
-
-def _finite(ends: Floats) -> Floats:
-    """A one-sided interval runs as far as any other."""
-    finite = ends[np.isfinite(ends)]
-    return np.clip(ends, finite.min(), finite.max()) if len(finite) else ends
 
 
 def _remoteness(low: Floats, high: Floats, truth: Floats) -> Floats:

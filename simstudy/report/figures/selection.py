@@ -32,12 +32,12 @@ class Selection:
     ) -> None:
         self.view = view
         wanted = view.matcher(where)
+        what = " and ".join(filter(None, [", ".join(needed[:-1]), needed[-1]]))
         lacking = [name for name in needed if name not in frame or name in view.study["grid"]]
         frame = frame.iloc[:0] if lacking else frame.dropna(subset=list(needed))
         if not len(frame):
             raise InputError(
-                f"this plot needs each replicate's {' and '.join(needed)}, which the study does "
-                "not record"
+                f"this plot needs each replicate's {what}, which the study does not record"
             )
         columns = {name: view.column_name(name) for name in view.axes}
         groups = frame.groupby([*columns.values(), "method"], sort=False, dropna=False).ngroup()
@@ -49,7 +49,7 @@ class Selection:
             if wanted(cell):
                 self._numbers.setdefault(key(cell, view.axes), {})[first["method"]] = number
         if not self._numbers:
-            raise InputError(f"no cell with these values has {' and '.join(needed)} to draw")
+            raise InputError(f"no cell with these values has {what} to draw")
         present = {method for each in self._numbers.values() for method in each}
         self.methods = [name for name in view.methods if name in present]
         cells = list(self._numbers)
