@@ -81,26 +81,3 @@ def folders_in(results: Path) -> Iterator[Path]:
     """The output folders under `results`, a paper's tables first."""
     for pattern in (STUDY, f"*/{STUDY}", f"runs/*/{STUDY}"):
         yield from sorted(path.parent for path in results.glob(pattern))
-
-
-def claim(folder: Path) -> None:
-    from simstudy.output.claiming import check_free
-
-    check_free(folder)
-
-
-def write_folder(folder: Path, findings: Findings, manifest: Any, replicates: Any) -> Findings:
-    from unittest.mock import patch
-
-    from simstudy.output.claiming import claim
-    from simstudy.output.rendering import render
-    from simstudy.output.writing import write
-    from simstudy.report import painter
-
-    with claim(folder) as claimed, patch.object(painter, "paint", _figures or painter.paint):
-        rendered = render(findings, claimed.earlier, manifest.get("fingerprints"))
-        write(claimed, rendered, manifest, replicates)
-    return rendered.findings
-
-
-_figures = None  # patched by tests/conftest.py

@@ -57,7 +57,7 @@ class ReplicatesFile:
         self._rows = 0
         self._writer: Any = None
         with writing(folder.path):
-            self._file = tempfile.TemporaryFile(dir=folder.path)  # noqa: SIM115
+            self._file: IO[bytes] = tempfile.TemporaryFile(dir=folder.path)  # noqa: SIM115
         folder.on_release.callback(self._release)
 
     def add(self, replicates: CellReplicates) -> None:
@@ -154,13 +154,3 @@ def read_replicates(path: Path, study: Study) -> pd.DataFrame:
         if frame[name].dtype.kind == "O" and not all(isinstance(v, str | bool) for v in values):
             frame[name] = parameters.restore(frame[name], values)
     return frame
-
-
-class ReplicatesWriter(ReplicatesFile):
-    def __init__(self, study: Simulation, file: IO[bytes]) -> None:
-        from contextlib import ExitStack
-
-        super().__init__(study, Claimed(study.settings.out, None, ExitStack()))  # type: ignore
-        self._file.close()
-        self._file = file
-        self.finish, self.close = self.finished, self._close

@@ -34,8 +34,6 @@ def write(
                     file.write(files[name])
                 elif isinstance(replicates, ReplicatesFile):
                     copyfileobj(replicates.finished(), file)
-                elif hasattr(replicates, "seek"):
-                    copyfileobj(replicates, file)
                 else:
                     write_replicates(replicates, rendered.findings.study, file)
     for each in [*stale, *abandoned(path)]:
