@@ -4,17 +4,21 @@ The words are names and Hydra's key=value, with keys that depend on the design. 
 and typer would have nothing to declare, and would pass them all on unread.
 """
 
+import gc
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 
 import simstudy
 from simstudy.cli.flags import without_flags
 from simstudy.cli.help import OVERVIEW, VERBS
 from simstudy.errors import SimstudyError, unknown
 from simstudy.report import painter
+
+_OBJECTS_PER_COLLECTION = 50_000  # imports make many, and they last
 
 
 class _Terminated(KeyboardInterrupt):
@@ -73,8 +77,20 @@ def _dispatch(arguments: Sequence[str], own_process: bool) -> int:
         print(VERBS[verb].strip("\n"))
     else:
         verb, rest = without_flags(verb, rest)
-        if own_process and verb in ("run", "summarize"):
-            painter.start()
-        status: int = importlib.import_module(f"{__package__}.{verb}").main(rest)
+        status: int = (_started(verb, rest) if own_process else _module(verb)).main(rest)
         return status
     return 0
+
+
+def _module(verb: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{verb}")
+
+
+def _started(verb: str, words: list[str]) -> ModuleType:
+    """The verb's module, in a process that is the command's own and so may be tuned."""
+    if verb in ("run", "summarize") and not any(word.startswith("share=") for word in words):
+        painter.start()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    module = _module(verb)
+    gc.freeze()
+    return module

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from simstudy.errors import InputError
-from simstudy.library import catalog
 
 _VERBS = ("run", "show", "replay")
 _IDLE = ("--multirun", "-m", "--resolve")  # a list is always swept, and `show` always resolves
@@ -35,6 +34,8 @@ def without_flags(verb: str, words: list[str]) -> tuple[str, list[str]]:
 
 
 def _experiment(folder: str, name: str) -> str:
+    from simstudy.library import catalog  # YAML is not loaded before a verb needs it
+
     file = Path(folder, name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
     is_built_in = not folder and name in catalog.files(catalog.EXPERIMENTS) and not file.exists()
     return name if is_built_in else str(file)

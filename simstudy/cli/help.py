@@ -74,7 +74,8 @@ Examples:
 Usage: simstudy show EXPERIMENT [EXPERIMENT ...] [key=value ...]
 
 Print, as YAML, what `simstudy run` would do with the same words: the resolved
-configuration, the size of the job, and the fits still missing from the store.
+configuration, the size of the job, and the fits still missing from the store,
+with the reason if stored ones cannot be used.
 
 Examples:
   simstudy show table4

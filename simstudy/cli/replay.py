@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from simstudy.api.pipeline import ending_r
 from simstudy.api.replay import Replayer
 from simstudy.cli.words import experiments_and_overrides
 from simstudy.errors import InputError, SimstudyError
@@ -18,7 +19,11 @@ def main(arguments: list[str]) -> int:
     names, overrides = experiments_and_overrides("replay", arguments)
     if len(names) > 1:
         raise InputError(f"replay takes one experiment, not {len(names)}")
-    replayer = Replayer(names[0], overrides)
+    with ending_r():
+        return _rebuild(Replayer(names[0], overrides))
+
+
+def _rebuild(replayer: Replayer) -> int:
     heading = f"{replayer.method} at {replayer.cell}, replicate {replayer.replicate}"
     text.write(f"{heading}\n", sys.stdout)
     sys.stdout.flush()

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from simstudy.config.trial import FirstDraw, first_draws
+from simstudy.engine.trial import FirstDraw, first_draws
 from simstudy.errors import ImpossibleCell, InputError
 from simstudy.study.design import (
     REQUIRED,
@@ -15,7 +15,6 @@ from simstudy.study.design import (
     Design,
     as_lists,
     canonical,
-    is_sampler,
     make_sampler,
     spell,
 )
@@ -78,7 +77,7 @@ class CellMaker:
 
     def _sampler(self, values: dict[str, Any]) -> Sampler:
         try:
-            return make_sampler(self._loaded, values) if is_sampler(self._loaded) else Sampler()
+            return make_sampler(self._loaded, values)
         except Exception as problem:
             if self._design.code.built_in or isinstance(problem, ImpossibleCell):
                 raise

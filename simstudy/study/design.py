@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from simstudy.study.code import Code
-from simstudy.study.samplers import FunctionSampler, Sampler
+from simstudy.study.samplers import Sampler
 from simstudy.study.streams import Address
 
 REQUIRED = inspect.Parameter.empty
@@ -83,10 +83,9 @@ def is_sampler(design: Any) -> bool:
 
 
 def make_sampler(design: Any, values: Mapping[str, Any]) -> Sampler:
-    if is_sampler(design):
-        sampler: Sampler = design(**values)
-        return sampler
-    return FunctionSampler(design, values)
+    """A function has a plain Sampler's properties: each of its replicates stands alone."""
+    sampler: Sampler = design(**values) if is_sampler(design) else Sampler()
+    return sampler
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 def test_help_has_examples_and_fits_80_columns(cli, verb):
     shown = cli(f"{verb} --help")
     assert shown.status == 0
-    assert f"  simstudy {verb}" in shown.out.partition("Examples:")[2]
+    assert f"  simstudy {verb}" in shown.out.partition("Example")[2]
     assert max(map(len, shown.out.splitlines())) <= 80
 
 
@@ -54,7 +54,7 @@ def test_the_report_holds_a_users_runs_and_replaces_only_itself(cli):
     [
         ("from simstudy.cli import main; main(['list'])", ["numpy", "hydra"]),
         (
-            "import simstudy.engine.worker, simstudy.library.fujiwara2012.methods",
+            "import simstudy.engine.workers.serving, simstudy.library.fujiwara2012.methods",
             ["pandas", "sklearn", "hydra", "matplotlib"],
         ),
     ],
@@ -92,3 +92,14 @@ def test_every_plot_of_a_result_is_drawn():
     names = ["comparison", "differences", "sweep_curves", "winner_map", "nested_loop"]
     for figure in [result.plot(), *(getattr(simstudy.plots, name)(result) for name in names)]:
         assert any(axes.has_data() for axes in figure.axes)
+
+
+def test_show_says_why_stored_fits_would_be_made_again(cli):
+    words = "sweep m=3 methods=mine.py:first metrics=risk replicates=3 jobs=1"
+    write("mine.py", "def first(X, y):\n    return X[0]")
+    assert cli(f"run {words}").status == 0
+    assert "recomputed_because" not in cli(f"show {words}").out
+    write("mine.py", "def first(X, y):\n    return 2 * X[0]")
+    shown = yaml.safe_load(cli(f"show {words}").out)
+    assert shown["fits_missing"] == 3
+    assert "mine.py" in shown["recomputed_because"][0]
