@@ -1,7 +1,6 @@
 """Put a simulation together from its checked keys."""
 
 import math
-import signal
 from collections.abc import Mapping
 from typing import Any
 
@@ -129,13 +128,8 @@ def _check_numbers(keys: ExperimentKeys) -> None:
         raise InputError(f"seed must be 0 or more, not {keys.seed}")
     if keys.precision is not None and not 1e-100 < keys.precision < math.inf:
         raise InputError(f"precision must be a standard error above 0, not {keys.precision}")
-    if keys.time_limit is not None:
-        if not 0 < keys.time_limit <= _LONGEST_TIME_LIMIT:
-            raise InputError(
-                f"time_limit must be above 0 and at most {_LONGEST_TIME_LIMIT:,} seconds"
-            )
-        if not hasattr(signal, "setitimer"):
-            raise InputError("time_limit needs Linux or macOS")
+    if keys.time_limit is not None and not 0 < keys.time_limit <= _LONGEST_TIME_LIMIT:
+        raise InputError(f"time_limit must be above 0 and at most {_LONGEST_TIME_LIMIT:,} seconds")
 
 
 def _check_size(study: Simulation) -> None:

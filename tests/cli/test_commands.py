@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 import simstudy
 from simstudy.cli.help import VERBS
 from simstudy.library import catalog
-from tests.small import run
+from tests.small import run, write
 
 ROOT = Path(__file__).parents[2]
 
