@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 _SIGNATURE = b"PK\x03\x04"
+_SAMPLE_BYTES = 2048
 _HEADER = struct.Struct("<8xH8xI4xHH")  # compression, size, lengths of the name and the extras
 
 
@@ -25,11 +26,19 @@ def _checksum(content: bytes) -> str:
 
 
 def add(file: zipfile.ZipFile, kind: str, content: bytes, suffix: str) -> str:
-    """Write a member, and give its name. Numbers hardly compress, so only JSON does."""
+    """Write a member, and give its name."""
     name = f"{kind}/{len(file.filelist)}-{_checksum(content)}.{suffix}"
-    compression = zipfile.ZIP_DEFLATED if suffix == "json" else zipfile.ZIP_STORED
+    compression = (
+        zipfile.ZIP_DEFLATED if suffix == "json" or _shrinks(content) else zipfile.ZIP_STORED
+    )
     file.writestr(zipfile.ZipInfo(name), content, compression, compresslevel=1)
     return name
+
+
+def _shrinks(content: bytes) -> bool:
+    """Counts and flags do. Other numbers take long to compress, and gain little."""
+    sample = content[-_SAMPLE_BYTES:]
+    return len(sample) == _SAMPLE_BYTES and len(zlib.compress(sample, 1)) < _SAMPLE_BYTES / 3
 
 
 def listed(path: Path) -> dict[str, int]:
