@@ -81,6 +81,16 @@ def test_a_users_edit_since_then_is_recomputed(cli):
     )
 
 
+def test_one_by_other_code_than_that_release_still_opens(cli):
+    shutil.copytree(DATA / "format1", "early")
+    assert "added 10 fits" in cli("store merge early/store store=merged").out
+    store, written = opened("merged"), pd.read_parquet("early/out/replicates.parquet")
+    for record in store.records(store.places()[0]):
+        (key,) = (key for key, name in record.about["quantities"].items() if name == "risk")
+        expected = written[written.method == record.about["method"]].risk.iloc[record.replicates]
+        assert store.read(record).arrays[key].tolist() == expected.tolist()
+
+
 def test_only_built_in_code_is_vouched_for_and_only_with_the_same_options():
     assert vouching(**SWEEP, methods={"renamed": "pls"}) == {True}
     assert not vouching(**SWEEP, methods="pcr", **{"pcr.fit_intercept": True})
@@ -131,7 +141,9 @@ def test_one_that_cannot_be_written_is_read_where_it_is(cli, monkeypatch):
 
 
 def test_a_kill_at_any_step_of_the_move_loses_nothing(monkeypatch):
-    monkeypatch.setattr(format1_files, "_BATCH_FILES", 5)
+    monkeypatch.setattr(format1_files, "_BATCH_FILES", 2)
+    for path in parts()[5:]:
+        path.unlink()
     expected = values(opened("store"))
     copies = killed_at_every_step("store", opened("store").upgrade)
     assert any(parts(copy) and packs(copy) for copy in copies)

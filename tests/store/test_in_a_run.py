@@ -20,21 +20,21 @@ from tests.store.samples import DATA, files, packs
 
 pytestmark = pytest.mark.usefixtures("workdir")
 STORE = "results/store"
-LINE = "run sweep n=14 p=4 m=2 methods=pcr,mpcr replicates=40 jobs=1 out=out"
+LINE = "run sweep n=14 p=4 m=2 methods=pcr,mpcr replicates=40 jobs=1 out=out confirm=false"
 # The command, killed just before it removes or renames its nth file of the store.
 KILLED = """
-import os, pathlib, signal, sys
-from simstudy.cli.main import main
+import os, pathlib, runpy, signal, sys
 
-steps = iter(range(int(sys.argv[1]), -1, -1))
+steps = iter(range(int(sys.argv.pop(1)), -1, -1))
 def stepping(operation):
     def call(path, *arguments, **keywords):
         if "store" in path.parts[-5:] and not next(steps):
             os.kill(os.getpid(), signal.SIGKILL)
         return operation(path, *arguments, **keywords)
     return call
-pathlib.Path.unlink, pathlib.Path.replace = map(stepping, (pathlib.Path.unlink, pathlib.Path.replace))
-sys.exit(main(sys.argv[2:]))
+for name in ("unlink", "replace"):
+    setattr(pathlib.Path, name, stepping(getattr(pathlib.Path, name)))
+runpy.run_module("simstudy", run_name="__main__")
 """
 
 
@@ -90,10 +90,9 @@ def test_a_folder_that_cannot_be_written_is_refused_before_any_work(cli):
     assert not packs(STORE)
 
 
-@pytest.mark.parametrize("sample", ["format1", "format2"])
-def test_the_sample_of_each_format_is_reused(sample):
-    """It also shows when draws move, which NumPy rules out only within one build."""
-    shutil.copytree(DATA / sample / "store", STORE)
+def test_the_sample_of_format_2_is_reused_and_released_draws_never_change():
+    """NumPy promises its streams only within one build, so this also shows when they move."""
+    shutil.copytree(DATA / "format2" / "store", STORE)
     released = simstudy.load(DATA / "format1" / "out").replicates
     study = {"n": 30, "p": 15, "m": 3, "replicates": 5}
     for store, fits in ((STORE, 0), ("fresh", 10)):
@@ -119,7 +118,7 @@ def test_released_ridge_draws_never_change():
 @pytest.mark.slow
 def test_a_run_killed_again_and_again_during_migration_loses_nothing(cli):
     shutil.copytree(DATA / "format1_studies" / "store", STORE)
-    line = "run sweep n=14 p=4 m=2 methods=pcr,mpcr,gpcr_h,pls replicates=8 jobs=1 out=out"
+    line = "run sweep n=14 p=4 m=2 methods=pcr,mpcr,gpcr_h,pls replicates=8 jobs=1 out=out confirm=false"
     for step in (1, 4, 9):
         killed(step, line)
         assert "holds 190 fits" in cli("store").out
