@@ -15,7 +15,7 @@ def _three_groups():
     return covariance
 
 
-EXAMPLES = {  # rows, noise, coefficients, and the covariance of the predictors
+CASES = {  # rows, noise, coefficients, and the covariance of the predictors
     1: (20, 3, np.array([3, 1.5, 0, 0, 2, 0, 0, 0]), _decaying(8)),
     2: (20, 3, np.full(8, 0.85), _decaying(8)),
     3: (100, 15, np.repeat([0.0, 2, 0, 2], 10), 0.5 + 0.5 * np.eye(40)),
@@ -23,8 +23,8 @@ EXAMPLES = {  # rows, noise, coefficients, and the covariance of the predictors
 }
 
 
-def regression(rng, example=1):
-    n, noise, beta, covariance = EXAMPLES[example]
+def regression(rng, case=1):
+    n, noise, beta, covariance = CASES[case]
     X = rng.standard_normal((2 * n, len(beta))) @ np.linalg.cholesky(covariance).T
     y = X @ beta + noise * rng.standard_normal(2 * n)
     return Draw(X[:n], y[:n], x_valid=X[n:], y_valid=y[n:], beta=beta, covariance=covariance)

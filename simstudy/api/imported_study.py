@@ -48,6 +48,7 @@ _NEEDS = {
     **{name: (name,) for name in ("estimate", "se", "ci_low", "ci_high", "p_value")},
 }
 _DEFAULT = list(_NEEDS)[:9]
+_MEASURES_DOWN = {"rows": ["metric"], "columns": ["method"]}
 _FACTS = ("truth", "null")
 
 
@@ -92,7 +93,7 @@ class ImportedStudy:
         wanted = [_with(entry, reference, level) for entry in self._chosen(metrics)]
         loaded = load_metrics(wanted, [], design, Resolver(), methods, columns_measured(metrics))
         shown = [metric.name for metric in loaded]
-        keys = checked(LayoutKeys, layout or {}, "layout")
+        keys = checked(LayoutKeys, layout or _MEASURES_DOWN, "layout")
         count = max(len(np.unique(rows.replicate.codes[places])) for _, places in self._groups)
         self.study = Simulation(
             name=name,

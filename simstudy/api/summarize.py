@@ -21,6 +21,7 @@ from simstudy.files.keys import READER_KEYS, reader_options, showing_hints
 from simstudy.output.claiming import claim
 from simstudy.output.rendering import render
 from simstudy.output.writing import write
+from simstudy.progress import Progress
 from simstudy.study.invocation import python_text, relative, user_path
 
 _NUMBERS = ("estimate", "se", "truth", "df", "ci_low", "ci_high", "p_value", "null")
@@ -82,6 +83,8 @@ def summarize(
     with claim(user_path(os.fspath(out))) as folder:
         rendered = render(findings, folder.earlier)
         write(folder, rendered, {}, replicates)
+    for remark in rendered.remarks:
+        Progress().say(remark)
     return Result(rendered.findings, folder.path, replicates)
 
 

@@ -180,8 +180,8 @@ def test_a_bad_metric_is_refused_before_any_fit(metric, message):
 def test_the_manuals_study_of_the_elastic_net():
     path = DOCS / "elastic_net" / "study.yaml"
     assert path.read_text() in (DOCS / "metrics.md").read_text()
-    result = run(path, example=[1, 4], replicates=8)
+    result = run(path, case=[1, 4], replicates=8)
     assert set(rows(result.summary, metric="ratio", method="lasso").estimate) == {1}
     assert rows(result.summary, metric="nonzero", method="ridge").estimate.tolist() == [8, 40]
-    assert row(result.summary, example=4, metric="ratio", method="elastic_net").estimate < 1
+    assert row(result.summary, case=4, metric="ratio", method="elastic_net").estimate < 1
     assert "\nElastic net" in result.to_latex()
