@@ -83,7 +83,7 @@ def _mean_over_units(centre: float, deviations: Floats, units: np.ndarray) -> Es
 
 
 def _unsteadiness(deviations: Floats, squares: float) -> float:
-    if len(deviations) < _ENOUGH_TO_JUDGE_TAILS or not squares:
+    if len(deviations) < _ENOUGH_TO_JUDGE_TAILS or not 0 < squares < math.inf:
         return 0.0
     shares = deviations * deviations / squares
     return float(shares @ shares) - 1 / len(shares)

@@ -117,8 +117,8 @@ class Remarks:
         """A metric that is neither built in nor returned by any method is a mistake."""
         returned = [name for name in self._returned if name]
         for metric in self._empty.values():
-            name = metric.quantity.options.get("name")
-            if metric.returned and name not in returned and (returned or not self.failures):
+            name = metric.returned and metric.returned.name
+            if name and name not in returned and (returned or not self.failures):
                 known = [*returned, *catalog.metrics()]
                 raise unknown("metric, which no method returns:", name, known)
 

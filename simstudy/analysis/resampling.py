@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Rows = NDArray[np.integer]
 
-CHUNK = 50_000  # values that are worked on at once, and fit in the processor's cache
+CHUNK = 15_000  # values that are worked on at once: larger arrays cost fresh pages of memory
 _SEED = 0
 _MOST, _FEWEST = 999, 199  # resamples
 _WORK = 20_000_000  # resamples × replicates, past which there are fewer

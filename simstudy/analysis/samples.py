@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -102,27 +102,33 @@ class Sample(Evidence):
         return ~np.isnan(self.columns[0])
 
     @cached_property
-    def _value(self) -> float:
-        kept = np.flatnonzero(self.present)
-        return float(self.at(kept[None])[0]) if len(kept) else math.nan
-
-    @cached_property
-    def _complete(self) -> Columns:
-        return [column[self.present] for column in self.columns]
-
-    @cached_property
     def linear(self) -> Floats | None:  # type: ignore[override]
-        if self.is_mean:
-            return self.columns[0] if self.scale == 1 else self.columns[0] * self.scale
-        if not isinstance(self.statistic, OfMeans):
+        if isinstance(self.statistic, OfMeans):
+            return self._jackknifed[1]
+        if not self.is_mean:
             return None
-        values, count = np.full(self.size, np.nan), len(self._complete[0])
-        if count > 1:
-            with np.errstate(all="ignore"):
-                left_out = self.statistic.left_out(self._complete) * self.scale
-            if np.isfinite(left_out).all():
-                values[self.present] = self._value + (count - 1) * (mean(left_out).value - left_out)
-        return values
+        return self.columns[0] if self.scale == 1 else self.columns[0] * self.scale
+
+    @cached_property
+    def _jackknifed(self) -> tuple[Estimate, Floats]:
+        """The estimate, and the pseudo-values that give its error."""
+        statistic = cast(OfMeans, self.statistic)
+        complete = [column[self.present] for column in self.columns]
+        count, pseudo = len(complete[0]), np.full(self.size, np.nan)
+        if not count:
+            return Estimate(), pseudo
+        with np.errstate(all="ignore"):
+            value, left_out = statistic.jackknife(complete)
+            if not math.isfinite(value):
+                return Estimate(count=count), pseudo
+            if math.isfinite(total := left_out.sum()):
+                pseudo[self.present] = value + (count - 1) * (total / count - left_out)
+            found = mean(pseudo, self.unit)
+            found.value, found.count = value, count
+            if statistic.normal_se and self.unit == 1 and count > 1:
+                se = statistic.normal_se(value, *complete)
+                found.normal_se = se if math.isfinite(se) else None
+        return found.times(self.scale), pseudo * self.scale
 
     @cached_property
     def bootstrap(self) -> Floats:  # type: ignore[override]
@@ -140,15 +146,10 @@ class Sample(Evidence):
         if isinstance(statistic, Mean):
             found = mean(self.columns[0], self.unit).times(self.scale)
             return _binomial(found, self.unit) if statistic.binomial else found
-        if self.linear is None or not isinstance(statistic, OfMeans):
-            return self._resampled(self._value)
-        count = len(self._complete[0])
-        found = replace(mean(self.linear, self.unit), value=self._value, count=count)
-        if statistic.normal_se and self.unit == 1 and count > 1 and not math.isnan(found.value):
-            with np.errstate(all="ignore"):
-                se = statistic.normal_se(found.value / self.scale, *self._complete)
-            found.normal_se = se * self.scale if math.isfinite(se) else None
-        return found
+        if isinstance(statistic, OfMeans):
+            return self._jackknifed[0]
+        kept = np.flatnonzero(self.present)
+        return self._resampled(float(self.at(kept[None])[0])) if len(kept) else Estimate()
 
 
 def _binomial(found: Estimate, unit: int) -> Estimate:

@@ -52,10 +52,12 @@ class OfMeans(Statistic):
         sums = (term.sum(axis=-1, where=present) for term in self.terms(*columns))
         return self.combine(count, *(total / count for total in sums))
 
-    def left_out(self, complete: Columns) -> Floats:
-        """The figure without each replicate in turn."""
-        count = len(complete[0]) - 1
-        return self.combine(count, *((t.sum() - t) / count for t in self.terms(*complete)))
+    def jackknife(self, complete: Columns) -> tuple[float, Floats]:
+        """The figure, and the figure without each replicate in turn."""
+        terms, count = np.array(self.terms(*complete)), len(complete[0])
+        sums = terms.sum(axis=1)
+        whole = float(self.combine(count, *(sums / count)))
+        return whole, self.combine(count - 1, *((sums[:, None] - terms) / (count - 1)))
 
 
 @dataclass(frozen=True)
@@ -95,15 +97,10 @@ class Custom(Statistic):
         return np.where(np.isfinite(found), found, np.nan)
 
 
-def _centred(x: Floats) -> Floats:
-    """Variances from sums of squares keep their digits only near zero."""
-    centred: Floats = x - np.fmax.reduce(x, axis=-1, keepdims=True)
-    return centred - Mean().of([centred])[..., None]
-
-
 def _moments(x: Floats) -> Columns:
-    centred = _centred(x)
-    return centred, centred * centred
+    """Variances from sums of squares keep their digits only near zero, so the values move there."""
+    moved = x - np.fmax.reduce(x, axis=-1, keepdims=True)
+    return moved, moved * moved
 
 
 def _variance(count: Count, first: Floats, second: Floats) -> Floats:

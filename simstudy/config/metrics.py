@@ -119,7 +119,7 @@ def _metric(entry: MetricEntry, code: Code, conf: Conf, design: Design) -> Metri
         symbol="" if entry.label or entry.name else conf.get("symbol", ""),
         digits=conf.get("digits") if entry.digits is None else entry.digits,
         extras=tuple(_incidental(each, entry, n) for n, each in conf.get("extras", {}).items()),
-        returned=_incidental(conf["returned"], entry) if "returned" in conf else None,
+        returned=_incidental(conf["returned"], entry, entry.use) if "returned" in conf else None,
     )
     if "null_flag" in conf:
         null = NullTarget(_incidental(conf["null_flag"], entry), options["level"] * entry.scale)

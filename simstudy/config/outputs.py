@@ -18,13 +18,10 @@ _LIKELY_TYPO = 0.75  # likeness to a built-in name
 
 def returned_metric(name: str) -> dict[str, Any]:
     """Its entry, as if in conf/metrics.yaml."""
-    if standard := _standard().get(name):
-        return {**standard, "best": "none"}
-    return {
-        "use": f"{_MEASURES}:output",
-        "options": {"name": name},
-        "returned": {"use": f"{_MEASURES}:names_returned"},
-    }
+    entry: dict[str, Any] = {"use": f"{_MEASURES}:output", "options": {"name": name}}
+    if name in _standard():
+        entry = _standard()[name] | {"best": "none"}
+    return entry | {"returned": {"use": f"{_MEASURES}:names_returned"}}
 
 
 def _standard() -> catalog.Entries:

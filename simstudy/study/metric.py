@@ -59,7 +59,8 @@ class Metric:
     symbol: str = ""
     digits: int | None = None
     extras: tuple[Quantity, ...] = ()  # incidental columns of the table of replicates
-    returned: Quantity | None = None  # if it is a method's own output: the names of all outputs
+    # For a method's own output: a quantity of that name, which lists the names of all outputs.
+    returned: Quantity | None = None
 
     @property
     def quantities(self) -> list[Quantity]:
