@@ -67,7 +67,7 @@ def _skewed_t_test(found: Estimate, values: Floats, unit: int) -> PairedTest:
     t, critical = found.value / found.se, _critical_value(found.freedom)
     low, high = max(bent(critical), critical), min(bent(-critical), -critical)
     weaker = min(abs(t), max(straightened(t) * math.copysign(1, t), 0))
-    ends = (found.value - end * found.se for end in (low, high))
+    ends = found.value - low * found.se, found.value - high * found.se
     return PairedTest(found, *ends, _two_sided(weaker, found.freedom))
 
 

@@ -59,7 +59,7 @@ def main(arguments: list[str]) -> int:
     of_layout = [word for word in words if word.startswith("layout.")]
     known = [*_TEXTS, *_VALUES, *READER_KEYS, "metrics", "layout.rows", "layout.columns"]
     texts = text_values([word for word in words if word not in of_layout], known)
-    keys: dict[str, Any] = {key: texts[key] for key in _TEXTS if key in texts}
+    keys: dict[str, Any] = {key: texts[key] for key in (*_TEXTS, *READER_KEYS) if key in texts}
     keys |= {key: _value(texts[key]) for key in _VALUES if key in texts}
     if "metrics" in texts:
         keys["metrics"] = [name.strip() for name in texts["metrics"].strip("[]").split(",")]
@@ -67,8 +67,7 @@ def main(arguments: list[str]) -> int:
         name = key.removeprefix("layout.")
         one_of_many = name in ("rows", "columns", "metrics") and not isinstance(value, list)
         keys.setdefault("layout", {})[name] = [value] if one_of_many else value
-    reading = {key: texts[key] for key in READER_KEYS if key in texts}
-    result = summarize(files[0], **keys, **reading)
+    result = summarize(files[0], **keys)
     terminal.show(result._findings)
     sys.stdout.flush()
     Progress().say(f"Wrote {texts['out']}/" if result.folder else "Add out=FOLDER to keep these.")

@@ -9,6 +9,7 @@ from functools import wraps
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simstudy.batches import Draws, Fits, raw
 from simstudy.core.arrays import Floats
@@ -29,7 +30,7 @@ def _recorded(function: Callable[..., Named]) -> Callable[..., Named | Floats]:
     return raw(quantity)
 
 
-def _whether(holds: Floats, *parts: Floats) -> Floats:
+def _whether(holds: NDArray[np.bool_], *parts: Floats) -> Floats:
     """A replicate that lacks a part is no result, and so no miss."""
     return np.where(np.isnan(parts).any(axis=0), np.nan, holds)
 

@@ -66,7 +66,11 @@ class Reading:
                 return dict(zip(truth or [""], values.values(), strict=True))
         if named or len(values) == 1:
             return values
-        return dict(zip(self._names(len(values)) or values, values.values(), strict=True))
+        names = self._names(len(values))
+        if not names and name in ("estimate", "ci_low") and list(self._truth[0]) == [""]:
+            # More likely an estimate with its interval, or a whole sample, than many estimands.
+            raise ValueError(f"wrong shape: {name} is {len(values)} numbers, but the truth is one")
+        return dict(zip(names or values, values.values(), strict=True))
 
     def fact(self, name: str, like: Named) -> Named:
         """For those estimands of `like` that have it."""
