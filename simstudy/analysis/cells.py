@@ -7,7 +7,7 @@ from typing import Any
 from simstudy.analysis.contest import Contest
 from simstudy.analysis.paired import holm
 from simstudy.analysis.samples import Sample, Subject, sample
-from simstudy.analysis.values import best_in
+from simstudy.analysis.values import best_in, estimands_of
 from simstudy.analysis.verdicts import Judge
 from simstudy.study.experiment import Simulation
 from simstudy.study.metric import Metric
@@ -32,7 +32,7 @@ class CellAnalysis:
         self.samples: dict[Subject, Sample] = {}
         self._contests: dict[tuple[Metric, str], Contest] = {}
         for metric in study.metrics:
-            for estimand in replicates.estimands(metric.quantity):
+            for estimand in estimands_of(replicates, metric):
                 best = best_in(replicates, metric, estimand)
                 subjects = [Subject(metric, method.name, estimand) for method in study.methods]
                 self.samples |= {each: sample(study, replicates, each) for each in subjects}

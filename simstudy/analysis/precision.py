@@ -6,6 +6,7 @@ import numpy as np
 
 from simstudy.analysis.samples import Sample, Subject, sample
 from simstudy.analysis.statistics import Quantile
+from simstudy.analysis.values import estimands_of
 from simstudy.study.experiment import Simulation
 from simstudy.study.replicates import CellReplicates
 
@@ -48,7 +49,7 @@ def largest_error(study: Simulation, replicates: CellReplicates) -> float:
     metric = study.metrics[0]
     samples = [
         sample(study, replicates, Subject(metric, method.name, estimand))
-        for estimand in replicates.estimands(metric.quantity)
+        for estimand in estimands_of(replicates, metric)
         for method in study.methods
         if method.name != metric.relative_to
     ]

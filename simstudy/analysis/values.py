@@ -37,6 +37,16 @@ def position(study: Simulation, method: str) -> int:
     return next(index for index, each in enumerate(study.methods) if each.name == method)
 
 
+def estimands_of(replicates: CellReplicates, metric: Metric) -> list[str]:
+    """A replicate that gave None for a vector does not make an estimand without a name."""
+    names = replicates.estimands(metric.quantity)
+    if len(names) > 1 and "" in names:
+        unnamed = [replicates.values(m, metric.quantity) for m in range(len(replicates.scores))]
+        if np.isnan(unnamed).all():
+            return [name for name in names if name]
+    return names
+
+
 def own_columns(replicates: CellReplicates, method: int, metric: Metric, estimand: str) -> Columns:
     columns = [
         replicates.values(method, quantity, estimand)
@@ -101,7 +111,7 @@ def replicate_columns(
 ) -> Iterator[tuple[int, str, dict[str, Floats]]]:
     """For each method and estimand: a column for each metric, and then the `extra_columns`."""
     extras = extra_columns(study)
-    estimands = (name for each in study.metrics for name in replicates.estimands(each.quantity))
+    estimands = (name for each in study.metrics for name in estimands_of(replicates, each))
     for method, estimand in product(range(len(study.methods)), dict.fromkeys(estimands)):
         columns = {
             metric.name: columns_of(study, replicates, method, metric, estimand)[0] * metric.scale

@@ -112,6 +112,15 @@ def test_estimands_are_matched_by_name_or_else_by_position():
     assert "estimand" not in study(["bias"]).summary
 
 
+def test_a_vector_that_is_sometimes_missing_adds_no_estimand():
+    def patchy(x):
+        return {"estimate": x.mean(axis=0) if x[0, 0] > 0 else None}
+
+    summary = study(["bias"], [patchy], line).summary
+    assert summary.estimand.tolist() == ["a", "b"]
+    assert summary.replicates.between(15, 45).all()
+
+
 def test_a_metrics_failure_is_its_own_and_is_reported():
     def picky(fit, draw):
         return 1 / max(int(fit.steps) - 2, 0)
