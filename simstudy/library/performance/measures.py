@@ -42,7 +42,7 @@ def output(fits: Fits, draws: Draws, name: str) -> Named:
 
 @_recorded
 def names_returned(fits: Fits, draws: Draws) -> Named:
-    return {name: np.ones(len(draws)) for name in list(fits.outputs)[:MOST]}
+    return {name: np.ones(len(draws)) for name in [*fits.outputs, *sorted(fits.lost)][:MOST]}
 
 
 @_recorded

@@ -45,8 +45,8 @@ class Reading:
         if name == "estimate" and self._truth[1] and any(map(fits.has, self._truth[0])):
             # The method returned the estimates themselves, under the names of the truth.
             return {n: stack(fits.outputs[n])[0][""] for n in self._truth[0] if fits.has(n)}, True
-        if name not in INFERENCE and len(self._draws) == 1 and hasattr(fits.returned, name):
-            return stack([getattr(fits.returned, name)])
+        if name not in INFERENCE and fits.returned and not _is_container(fits.returned[0]):
+            return stack(fits.attribute(name))
         raise NotApplicable(name)
 
     def _names(self, count: int) -> list[str] | None:
@@ -117,6 +117,11 @@ class Reading:
                 name: _two_sided(abs(estimate[name] - against) / se, freedom[name])
                 for name, se in errors.items()
             }
+
+
+def _is_container(returned: object) -> bool:
+    """Its attributes, such as an array's `size`, are nothing that a method reports."""
+    return type(returned).__module__.partition(".")[0] in ("builtins", "numpy", "pandas")
 
 
 def matched(values: Named, like: Named, what: str) -> Named:
