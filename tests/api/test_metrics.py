@@ -133,8 +133,8 @@ def test_a_metrics_failure_is_its_own_and_is_reported():
 
 
 def test_what_a_method_returns_is_a_metric_and_so_is_its_time():
-    summary = study(["steps", "se", "seconds"]).summary
-    assert summary.replicates.tolist() == [60, 0, 60, 0, 60, 60]
+    summary = study(["steps", "se", "seconds", "estimate"]).summary
+    assert summary.replicates.tolist() == [60, 0, 60, 0, 60, 60, 60, 60]
     assert 2 < summary.estimate[0] < 4
     assert (rows(summary, metric="seconds").estimate > 0).all()
     with pytest.raises(SimstudyError, match="no method returns: 'stepz'; did you mean 'steps'"):
