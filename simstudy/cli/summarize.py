@@ -36,7 +36,7 @@ Other keys:
                       as for `simstudy fit`
 
 Example:
-  simstudy summarize fits.csv estimate=b replicate=dataset truth=0.5 by=n out=fits
+  simstudy summarize fits.csv estimate=b replicate=dataset truth=0.5 by=n
 """
 
 _TEXTS = (
