@@ -11,7 +11,7 @@ import pandas as pd
 from simstudy.core.arrays import Bools, Floats
 from simstudy.errors import InputError
 from simstudy.files import numerals
-from simstudy.files.kinds import is_dates, is_logical, is_text, tells_rows_apart, truth
+from simstudy.files.kinds import is_dates, is_logical, tells_rows_apart, truth
 from simstudy.files.notes import Note
 from simstudy.files.numerals import Stored, is_ambiguous, is_missing, is_number
 from simstudy.files.rows import listed, quoted
@@ -35,14 +35,14 @@ def find_label(sheet: Sheet, candidates: Sequence[str]) -> str | None:
             f"({listed(map(quoted, sheet.columns[ROW_NAMES]), 3)}) could be data; name it",
             hint=f'or give "label={ROW_NAMES}" if it names the rows, label=none if it is data',
         )
-    texts = {name: cells for name in candidates if is_text(cells := sheet.columns[name])}
+    texts = {name: sheet.columns[name] for name in candidates if sheet.has_text(name)}
     apart = [name for name, cells in texts.items() if tells_rows_apart(cells)]
     return max(apart, key=lambda name: len(set(texts[name]) - {""}), default=None)
 
 
 def left_out(sheet: Sheet, names: Sequence[str]) -> list[Note]:
     """What to say of these columns of text."""
-    dates = [name for name in names if is_dates(sheet.columns[name])]
+    dates = [name for name in names if sheet.has_dates(name)]
     text = [name for name in names if name not in dates]
     notes = [Note(f"Left out as dates: {listed(dates)}.")] * bool(dates)
     category = Note(f"Left out as text: {listed(text)}. Code a category as 0 and 1.")
@@ -191,6 +191,12 @@ def _check_gaps(sheet: Sheet, names: Sequence[str], gaps: Bools, drop_missing: b
         raise InputError(f"{sheet.source}: every row has a missing value", hint="see exclude=")
     if not drop_missing:
         row, position = np.argwhere(gaps)[0]
+        if row == 0 and gaps[0].all() and len(names) > 1:
+            raise InputError(
+                f"{sheet.source}, row {sheet.rows[0]!r} has no numbers; delete it, and keep one row "
+                "of column names and no row of units",
+                hint=f"or give skip={sheet.rows[0]}",
+            )
         raise InputError(
             f"{sheet.place(names[position], row)}: the value is missing; fill in or delete the "
             f"incomplete rows, {incomplete} of {len(gaps)}",

@@ -12,8 +12,8 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.files import numerals
 from simstudy.files.columns import find_label, labels, left_out, to_numbers
-from simstudy.files.kinds import Cells, are_row_numbers, is_dates, is_text
-from simstudy.files.names import matches
+from simstudy.files.kinds import Cells, are_row_numbers
+from simstudy.files.names import matches, one_spelling
 from simstudy.files.notes import Note
 from simstudy.files.sheet import read_sheet
 
@@ -25,9 +25,9 @@ def read_data(path: str | os.PathLike[str]) -> pd.DataFrame:
     """
     sheet = read_sheet(path)
     label = find_label(sheet, list(sheet.columns))
-    texts = [name for name, cells in sheet.columns.items() if name != label and is_text(cells)]
-    aside = [name for name in texts if is_dates(sheet.columns[name])]
-    if label is None or is_dates(sheet.columns[label]):
+    texts = [name for name in sheet.columns if name != label and sheet.has_text(name)]
+    aside = [name for name in texts if sheet.has_dates(name)]
+    if label is None or sheet.has_dates(label):
         aside += [name for name in texts if name not in aside][:1]
     names = [name for name in sheet.columns if name != label and name not in aside]
     if not names:
@@ -60,7 +60,9 @@ def read_frame(
     columns = {}
     for name, cells in sheet.columns.items():
         if name not in names:
-            columns[name] = pd.Series([str(cell) or None for cell in cells], dtype=object)
+            columns[name] = pd.Series(
+                [cell or None for cell in one_spelling(name, cells, notes)], dtype=object
+            )
         elif name in required or not (values[name] % 1 == 0).all():
             columns[name] = values[name]
         elif values[name].abs().max() < 2**53:

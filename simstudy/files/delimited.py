@@ -1,8 +1,4 @@
-"""Splitting text into rows at commas, semicolons, tabs, bars or spaces.
-
-The standard sniffers look for a regular pattern, which titles, comments and decimal commas break.
-Asking which delimiter leaves numbers is right more often on tables of numbers.
-"""
+"""Splitting text into rows at commas, semicolons, tabs, bars or spaces."""
 
 import csv
 import io

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from simstudy.files.numerals import is_missing, is_number
+from simstudy.files.numerals import as_float, is_missing, is_number
 
 Cells = Sequence[str]
 
@@ -33,6 +33,7 @@ _DATE = re.compile(
     rf")(,?[ t]{_TIME})?|{_TIME}",
     re.IGNORECASE,
 )
+_DATE_NAME = re.compile(r"(^|[\W_])(date|datum|fecha|datetime|timestamp)$", re.IGNORECASE)
 
 
 def truth(cell: str) -> float | None:
@@ -51,6 +52,13 @@ def is_logical(cells: Cells) -> bool:
 
 def is_dates(cells: Cells) -> bool:
     return all(_DATE.fullmatch(cell) or is_missing(cell) for cell in cells) and not is_empty(cells)
+
+
+def is_day_count(name: str, cells: Cells) -> bool:
+    """Excel, Stata and MATLAB store a date as a large number, which only its name gives away."""
+    if not _DATE_NAME.search(name) or is_empty(cells):
+        return False
+    return all(is_missing(cell) or (as_float(cell) or 0) >= 10_000 for cell in cells)
 
 
 def is_text(cells: Cells) -> bool:

@@ -1,12 +1,14 @@
 """Finding columns by the names that a user types."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
 from simstudy.errors import InputError, unknown
+from simstudy.files.notes import Note
 from simstudy.files.numerals import as_float
-from simstudy.files.rows import tidy
+from simstudy.files.rows import listed, tidy
 
 # Not Unicode's NFKC, which would also take x² for x2.
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -31,6 +33,20 @@ def folded(name: str) -> str | float:
     name = _COMMENT_MARK.sub("", tidy(name).translate(_HALF_WIDTH))
     value = as_float(name)
     return name.casefold().replace(" (", "(") if value is None else value
+
+
+def one_spelling(column: str, cells: Sequence[str], notes: list[Note]) -> list[str]:
+    """A rare "cc" or "CC." among many "CC" is a slip, and would count as a value of its own."""
+    usual: dict[str | float, tuple[str, int]] = {}
+    mended = {}
+    for cell, count in Counter(cells).most_common():
+        spelling, most = usual.setdefault(folded(cell.rstrip(".")), (cell, count))
+        if cell and spelling and 2 * count <= most:
+            mended[cell] = spelling
+    if mended:
+        changes = listed(f"{cell!r} as {spelling!r}" for cell, spelling in mended.items())
+        notes.append(Note(f"In {column!r}, read {changes}."))
+    return [mended.get(cell) or str(cell) for cell in cells]
 
 
 def find_name(names: Sequence[str], typed: str, kind: str = "column") -> str:

@@ -12,7 +12,7 @@ from typing import Any
 from simstudy.errors import InputError
 from simstudy.files.delimited import split_text
 from simstudy.files.header import find_header, unmarked, without_comments
-from simstudy.files.kinds import are_row_numbers, is_logical, is_text
+from simstudy.files.kinds import are_row_numbers, is_dates, is_day_count, is_logical, is_text
 from simstudy.files.notes import Note
 from simstudy.files.numerals import is_missing, is_number
 from simstudy.files.rows import SAMPLE, Row, check_size, listed, quoted, rows_named
@@ -34,6 +34,13 @@ class Sheet:
     notes: list[Note]  # what was assumed
     row_names: str | None = None  # the column that was written as the names of the rows
     unreached: Sequence[str] = ()  # the names beyond the end of every row
+
+    def has_dates(self, name: str) -> bool:
+        return is_dates(self.columns[name]) or is_day_count(name, self.columns[name])
+
+    def has_text(self, name: str) -> bool:
+        """Dates count as text."""
+        return is_text(self.columns[name]) or is_day_count(name, self.columns[name])
 
     def place(self, name: str, position: int) -> str:
         """Where a cell is, for a message."""

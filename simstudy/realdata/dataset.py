@@ -10,8 +10,8 @@ from simstudy.errors import InputError
 from simstudy.files.columns import find_label, labels, left_out, to_numbers
 from simstudy.files.frames import frame_as_sheet
 from simstudy.files.keys import prefixed, showing_hints
-from simstudy.files.kinds import is_dates, is_empty, is_text
-from simstudy.files.names import find_name, matches
+from simstudy.files.kinds import is_empty
+from simstudy.files.names import find_name, matches, one_spelling
 from simstudy.files.notes import Note, with_hint
 from simstudy.files.numerals import is_missing
 from simstudy.files.rows import listed
@@ -53,7 +53,7 @@ def read_training(request: Request) -> Dataset:
             decimal=request.data.decimal,
             drop_missing=request.drop_missing,
         )
-        groups = None if roles.group is None else _groups(sheet, roles.group, frame.index)
+        groups = None if roles.group is None else _groups(sheet, roles.group, frame.index, notes)
     if len(frame) < _FEWEST_ROWS:
         count = f"only {len(frame)} of its {len(sheet.rows)} are complete"
         count = count if len(frame) < len(sheet.rows) else f"not {len(frame)}"
@@ -93,9 +93,9 @@ def _roles(sheet: Sheet, request: Request) -> _Roles:
 def _with_numbers(sheet: Sheet, names: list[str]) -> tuple[list[str], list[Note]]:
     """The columns that are neither empty nor text, and notes on the others."""
     empty = [name for name in names if is_empty(sheet.columns[name])]
-    text = [name for name in names if is_text(sheet.columns[name])]
+    text = [name for name in names if sheet.has_text(name)]
     notes = [Note(f"Left out as empty: {listed(empty)}.")] * bool(empty) + left_out(sheet, text)
-    if any(not is_dates(sheet.columns[name]) for name in text):
+    if any(not sheet.has_dates(name) for name in text):
         notes[-1] = notes[-1]._replace(hint="or give group= if it marks repeats of a sample")
     return [name for name in names if name not in {*empty, *text}], notes
 
@@ -113,8 +113,8 @@ def _check_names(sheet: Sheet, predictors: list[str], excluded: list[str]) -> No
         )
 
 
-def _groups(sheet: Sheet, name: str, positions: pd.Index) -> Ints:
-    cells = [sheet.columns[name][row] for row in positions]
+def _groups(sheet: Sheet, name: str, positions: pd.Index, notes: list[Note]) -> Ints:
+    cells = one_spelling(name, [sheet.columns[name][row] for row in positions], notes)
     for row, cell in zip(positions, cells, strict=True):
         if is_missing(cell) and cell.lower() != "none":
             raise InputError(f"{sheet.place(name, row)}: the group is missing; give every row one")
@@ -144,7 +144,7 @@ def read_new(source: Source, training: Dataset, drop_missing: bool) -> Dataset:
         responses = {find_name(others, name): name for name in training.Y if matches(others, name)}
         others = [name for name in others if name not in responses]
         _check_names(sheet, list(predictors), [] if len(sheet.unreached) > 1 else list(responses))
-        could_label = [n for n in others if n == sheet.row_names or is_text(sheet.columns[n])]
+        could_label = [n for n in others if n == sheet.row_names or sheet.has_text(n)]
         same = matches(others, training.X.index.name)
         label = same[0] if same else find_label(sheet, could_label)
         frame, notes = to_numbers(

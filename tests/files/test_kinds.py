@@ -108,6 +108,12 @@ def test_dates_are_treated_alike(saved, spelling):
     assert "Left out as dates: day." in beside.attrs["notes"]
 
 
+def test_a_count_of_days_is_a_date_only_if_it_is_called_one(saved):
+    days = ["45361,", "45362,", "45370,"]
+    assert list(read_data(saved(named("Harvest date,y,a", days, COMMAS)))) == ["y", "a"]
+    assert list(read_data(saved(named("income,y,a", days, COMMAS)))) == ["income", "y", "a"]
+
+
 @pytest.mark.parametrize("cells", [["2024"], ["12.5"], ["20241301"], ["1.234.567"], ["3 mg"]])
 def test_numbers_are_no_dates(cells):
     assert not is_dates(cells)
@@ -169,3 +175,9 @@ def test_a_mixed_table_keeps_its_text_and_gaps(saved):
     assert frame.loc[3].tolist() == [2, None, np.inf, 0.25]
     with pytest.raises(InputError, match="row 2, column 'b': '1O' is not a number"):
         read_frame(saved("run,b\n1,1O\n2,3\n"), ["b"])
+
+
+def test_a_rare_spelling_is_a_slip_and_an_even_one_is_not(saved):
+    frame = read_frame(saved("method,b\n" + "CC,1\nt,2\nT,3\n" * 2 + "cc,4\nＣＣ.,5\n"))
+    assert frame.method.value_counts().to_dict() == {"CC": 4, "t": 2, "T": 2}
+    assert frame.attrs["notes"] == ["In 'method', read 'cc' as 'CC', 'ＣＣ.' as 'CC'."]
