@@ -102,6 +102,19 @@ def test_only_built_in_code_is_vouched_for_and_only_with_the_same_options():
     assert vouching(**ridge, **{"mgr_cp.rule": "printed"}) == {True}
 
 
+def test_a_users_code_that_calls_the_corrected_rule_inherits_nothing():
+    calls = "from simstudy.estimators import MGR\ndef shrunk(X, y, factor): return MGR().fit(X, y)"
+    Path("own.py").write_text(calls)
+    assert not vouching(**SWEEP, methods="own.py:shrunk", **{"shrunk.factor": 0.8})
+
+
+def test_least_squares_on_columns_as_they_come_needs_a_spot_check():
+    (method,) = load_experiment("sweep", SWEEP | {"methods": "ols"}).methods
+    cells = ({"standardize": False}, {"standardize": True}, SWEEP)
+    doubted = [format1_keys.is_doubted(method.code, method.options, cell) for cell in cells]
+    assert doubted == [True, False, False]
+
+
 def test_a_later_revision_or_other_random_numbers_inherit_nothing(monkeypatch):
     study = load_experiment("sweep", SWEEP | {"methods": "pcr"})
     (cell,), (method,) = study.cells, study.methods

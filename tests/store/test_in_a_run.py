@@ -15,7 +15,7 @@ import yaml
 
 import simstudy
 from simstudy.store import shelf
-from tests.small import computed, run
+from tests.small import computed, run, write
 from tests.store.samples import DATA, files, packs
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -65,6 +65,18 @@ def test_merged_stores_serve_a_run_and_pruned_fits_are_missing(cli):
     cli("store prune method=pcr store=a")
     shown = cli("show sweep n=14 p=4 m=2 methods=pcr,mpcr replicates=50 store=a").out
     assert yaml.safe_load(shown)["fits_missing"] == 50
+
+
+def test_pruning_what_is_superseded_keeps_all_that_todays_code_can_use(cli):
+    def study(**more):
+        return run(methods="own.py:shrunk", replicates=5, **more)
+
+    for factor in (0.5, 0.25):
+        write("own.py", f"def shrunk(X, y):\n    return {factor} * X.T @ y\n")
+        study()
+    study(metrics={"first": lambda fit, draw: fit.coef[0]})
+    assert "Removed 5 fits" in cli("store prune superseded=true").out
+    assert computed(study(metrics={"last": lambda fit, draw: fit.coef[-1]})) == 0
 
 
 def test_a_full_disk_stops_a_run_with_one_message_and_keeps_what_was_stored(monkeypatch):
@@ -118,7 +130,7 @@ def test_released_ridge_draws_never_change():
 @pytest.mark.slow
 def test_a_run_killed_again_and_again_during_migration_loses_nothing(cli):
     shutil.copytree(DATA / "format1_studies" / "store", STORE)
-    line = "run sweep n=14 p=4 m=2 methods=pcr,mpcr,gpcr_h,pls replicates=8 jobs=1 out=out confirm=false"
+    line = LINE.replace("mpcr replicates=40", "mpcr,gpcr_h,pls replicates=8")
     for step in (1, 4, 9):
         killed(step, line)
         assert "holds 190 fits" in cli("store").out
