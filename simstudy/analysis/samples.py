@@ -11,14 +11,12 @@ from numpy.typing import NDArray
 
 from simstudy.analysis.estimates import Estimate, mean
 from simstudy.analysis.resampling import CHUNK, Rows, resamples
-from simstudy.analysis.statistics import Columns, Mean, OfMeans, Statistic, statistic_of
+from simstudy.analysis.statistics import ROUNDING, Columns, Mean, OfMeans, Statistic, statistic_of
 from simstudy.analysis.values import columns_of, position
 from simstudy.core.arrays import Floats
 from simstudy.study.experiment import Simulation
 from simstudy.study.metric import Metric
 from simstudy.study.replicates import CellReplicates
-
-_ROUNDING = 1e-12
 
 
 class Subject(NamedTuple):
@@ -170,16 +168,9 @@ class Difference(Evidence):
 
     def _joined(self, a: Floats, b: Floats) -> Floats:
         joined = a - b if self._sign < 0 else a + b
-        # Two routes to one model differ by rounding alone, which is a tie and not a finding.
-        if abs(joined[0]) > _ROUNDING * (abs(a[0]) + abs(b[0])):
+        if abs(joined[0]) > ROUNDING * (abs(a[0]) + abs(b[0])):
             return joined
-        return joined if (abs(joined) > _ROUNDING * (abs(a) + abs(b))).any() else abs(joined * 0.0)
-
-    @cached_property
-    def _same(self) -> bool:
-        """Whether the two methods have the same values, but for rounding."""
-        pairs = zip(self.a.columns, self.b.columns, strict=True)
-        return self._sign < 0 and not any((abs(self._joined(a, b)) > 0).any() for a, b in pairs)
+        return joined if (abs(joined) > ROUNDING * (abs(a) + abs(b))).any() else abs(joined * 0.0)
 
     def at(self, rows: Rows) -> Floats:
         return self._joined(self.a.at(rows), self.b.at(rows))
@@ -192,19 +183,18 @@ class Difference(Evidence):
     def linear(self) -> Floats | None:  # type: ignore[override]
         if self.a.linear is None or self.b.linear is None:
             return None
-        twin = not self.is_mean and self._same
-        return self._joined(self.a.linear, self.a.linear if twin else self.b.linear)
+        return self._joined(self.a.linear, self.b.linear)
 
     @cached_property
     def bootstrap(self) -> Floats:  # type: ignore[override]
-        return self._joined(self.a.bootstrap, (self.a if self._same else self.b).bootstrap)
+        return self._joined(self.a.bootstrap, self.b.bootstrap)
 
     @cached_property
     def estimate(self) -> Estimate:  # type: ignore[override]
         if self.is_mean and self.linear is not None:
             return mean(self.linear, self.unit)
-        first, second = self.a.estimate, (self.a if self._same else self.b).estimate
-        value = first.value + self._sign * second.value
+        first, second = self.a.estimate, self.b.estimate
+        value = float(self._joined(np.array([first.value]), np.array([second.value]))[0])
         if self.linear is None:
             return self._resampled(value)
         return replace(mean(self.linear, self.unit), value=value, count=first.count)

@@ -17,6 +17,8 @@ from simstudy.errors import InputError, describe
 from simstudy.study.code import Code
 from simstudy.study.metric import PLAIN_STATISTICS, Metric
 
+ROUNDING = 1e-12  # two routes to one model differ by less, which is a tie and not a finding
+
 Columns = Sequence[Floats]
 Count = Floats | int
 
@@ -107,6 +109,10 @@ def _variance(count: Count, first: Floats, second: Floats) -> Floats:
     return np.maximum(second - first * first, 0) * count / (count - 1)
 
 
+def _beyond_rounding(share: Floats) -> Floats:
+    return np.where(abs(share) < ROUNDING, 0.0, share)
+
+
 def _gap_terms(x: Floats, y: Floats) -> Columns:
     return *_moments(x), y - x
 
@@ -128,7 +134,7 @@ def _relative_error_error(per_cent: float, se: Floats, x: Floats) -> float:
 
 
 def _precision_error(per_cent: float, x: Floats, reference: Floats) -> float:
-    unexplained = max(1 - np.corrcoef(x, reference)[0, 1] ** 2, 0) if per_cent else 0
+    unexplained = _beyond_rounding(1 - np.corrcoef(x, reference)[0, 1] ** 2)
     return 2 * (100 + per_cent) * math.sqrt(unexplained / (len(x) - 1))
 
 
@@ -151,7 +157,9 @@ STATISTICS: dict[str, Statistic] = {
     ),
     "relative_precision": OfMeans(
         lambda x, reference: (*_moments(x), *_moments(reference)),
-        lambda n, x, xx, r, rr: 100 * (_variance(n, r, rr) / _variance(n, x, xx) - 1),
+        lambda n, x, xx, r, rr: (
+            100 * _beyond_rounding(_variance(n, r, rr) / _variance(n, x, xx) - 1)
+        ),
         _precision_error,
         paired=True,
     ),

@@ -76,6 +76,17 @@ def test_rounding_is_a_tie_and_too_few_values_are_no_test(statistic):
         assert np.isnan(paired_test(Difference(few, sample(statistic, a))).p_value)
 
 
+@pytest.mark.parametrize("seed", range(0, 10, 2))
+def test_a_shift_changes_no_spread(seed):
+    (a,) = gappy(seed, "sd")
+    for pair in (
+        Difference(sample("sd", a), sample("sd", a + 0.1)),
+        Difference(sample("relative_precision", a, a), sample("relative_precision", a + 0.1, a)),
+    ):
+        test = paired_test(pair)
+        assert (test.difference.value, test.p_value) == pytest.approx((0, 1))
+
+
 def test_a_last_unit_may_be_short():
     (a,) = gappy(1, "median")
     found = sample("median", a, unit=7).estimate

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from simstudy import Draw
 from simstudy.errors import InputError, SimstudyError
 from tests.small import row, rows, run, write
 
@@ -15,47 +14,32 @@ pytestmark = pytest.mark.usefixtures("workdir")
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-def normal(rng, n=6, mu=1.0):
-    return Draw(mu + rng.normal(size=n), truth=mu, null=mu == 0)
+def part(name):
+    return f"{Path(__file__).with_name('means.py')}:{name}"
 
 
-def average(x):
-    return {"estimate": x.mean(), "se": x.std(ddof=1) / len(x) ** 0.5, "steps": np.sum(x > 1)}
-
-
-def student(x):
-    return average(x) | {"df": len(x) - 1}
-
-
-def middle(x):
-    return np.median(x)
-
-
-def loss(fit, draw):
-    return abs(fit.estimate - draw.truth)
-
-
-def spread(values):
-    return np.subtract(*np.quantile(values, [0.75, 0.25]))
-
-
-def study(metrics, methods=(average, middle), design=normal, **keys):
-    return run(design=design, methods=list(methods), metrics=metrics, **{"replicates": 60} | keys)
+def study(metrics, methods=("average", "middle"), design="normal", **keys):
+    parts = {"design": part(design), "methods": [*map(part, methods)], "metrics": metrics}
+    return run(**parts, **{"replicates": 60, "verify": False} | keys)
 
 
 def test_one_function_serves_every_statistic_and_a_ratio():
     plain = {"median": np.median, "sd": pd.Series.std, "rms": lambda x: np.mean(x**2) ** 0.5}
     result = study(
         [
-            *({"use": loss, "name": name, "statistic": name} for name in plain),
-            {"use": loss, "name": "tail", "statistic": "quantile", "q": 0.8, "scale": 100},
-            {"use": loss, "name": "iqr", "statistic": spread},
-            {"use": loss, "name": "ratio", "statistic": "median", "relative_to": "average"},
+            *({"use": part("loss"), "name": name, "statistic": name} for name in plain),
+            {"use": part("loss"), "name": "tail", "statistic": "quantile", "q": 0.8, "scale": 100},
+            {"use": part("loss"), "name": "iqr", "statistic": part("spread")},
+            {"use": part("loss"), "name": "ratio", "statistic": "median", "relative_to": "average"},
         ]
     )
     own, other = (rows(result.replicates, method=name)["median"] for name in ("middle", "average"))
     expected = [f(own) for f in plain.values()]
-    expected += [100 * own.quantile(0.8), spread(own), np.median(own / other)]
+    expected += [
+        100 * own.quantile(0.8),
+        own.quantile(0.75) - own.quantile(0.25),
+        np.median(own / other),
+    ]
     found = rows(result.summary, method="middle")
     assert found.estimate.tolist() == pytest.approx(expected)
     assert (found.mcse > 0).all()
@@ -65,7 +49,7 @@ def test_one_function_serves_every_statistic_and_a_ratio():
 
 
 def test_a_ratio_to_zero_is_missing_and_said_to_be():
-    result = study([{"use": "steps", "relative_to": "average"}], [average, student], n=2)
+    result = study([{"use": "steps", "relative_to": "average"}], ["average", "student"], n=2)
     zeros = 60 - row(result.summary, method="student").replicates
     assert (5 < zeros < 30, set(result.summary.estimate)) == (True, {1})
     assert "is 0 have no ratio" in result.study["notes"][0]
@@ -73,7 +57,7 @@ def test_a_ratio_to_zero_is_missing_and_said_to_be():
 
 def test_intervals_and_tests_follow_from_se_and_df_and_a_null_cell_is_a_size():
     metrics = ["rejection_rate", {"use": "coverage", "options": {"level": 0.9}}]
-    result = study(metrics, [average, student], mu=[0, 1], replicates=1000)
+    result = study(metrics, ["average", "student"], mu=[0, 1], replicates=1000)
     fits = rows(result.replicates, mu=0, method="student")
     t = abs(fits.estimate / fits.se)
     found = rows(result.summary, mu=0)
@@ -83,25 +67,9 @@ def test_intervals_and_tests_follow_from_se_and_df_and_a_null_cell_is_a_size():
     assert result.winners.winner.tolist() == ["student", "average"]  # nearest to 5%, then highest
 
 
-def line(rng):
-    return Draw(rng.normal([0, 5], 1, size=(9, 2)), truth={"a": 0.0, "b": 5.0})
-
-
-def as_array(x):
-    return {"estimate": x.mean(axis=0), "se": [1 / 3, 1 / 3]}
-
-
-def as_dict(x):
-    return {"estimate": {"b": x[:, 1].mean(), "a": x[:, 0].mean()}, "se": 1 / 3}
-
-
-def as_series(x):
-    return {"estimate": pd.DataFrame(x, columns=["a", "b"]).mean()[::-1], "se": np.full(2, 1 / 3)}
-
-
 def test_estimands_are_matched_by_name_or_else_by_position():
     metrics = ["bias", "empirical_se", "coverage", "model_se_error", "bias_eliminated_coverage"]
-    result = study(metrics, [as_array, as_dict, as_series], line)
+    result = study(metrics, ["as_array", "as_dict", "as_series"], "line")
     figures = result.summary.pivot(
         index=["metric", "estimand"], columns="method", values="estimate"
     )
@@ -113,19 +81,13 @@ def test_estimands_are_matched_by_name_or_else_by_position():
 
 
 def test_a_vector_that_is_sometimes_missing_adds_no_estimand():
-    def patchy(x):
-        return {"estimate": x.mean(axis=0) if x[0, 0] > 0 else None}
-
-    summary = study(["bias"], [patchy], line).summary
+    summary = study(["bias"], ["patchy"], "line").summary
     assert summary.estimand.tolist() == ["a", "b"]
     assert summary.replicates.between(15, 45).all()
 
 
 def test_a_metrics_failure_is_its_own_and_is_reported():
-    def picky(fit, draw):
-        return 1 / max(int(fit.steps) - 2, 0)
-
-    result = study(["bias", picky], [average])
+    result = study(["bias", part("picky")], ["average"])
     bias, failing = result.summary.itertuples()
     (incident,) = result.study["failures"]
     assert (bias.replicates, bias.failed, incident["metric"]) == (60, 0, "picky")
@@ -143,18 +105,17 @@ def test_what_a_method_returns_is_a_metric_and_so_is_its_time():
 
 @pytest.mark.parametrize("scale", [1, 100])
 def test_precision_does_not_believe_a_rate_without_a_miss(scale):
-    def inside(fit, draw):
-        return scale * (abs(fit.estimate - draw.truth) < 1)
-
     keys = {"replicates": 10, "precision": 0.01 * scale, "n": [5, 6, 7]}
-    summary = study([inside], [average], **keys).summary
+    summary = study(
+        [{"use": part("inside"), "options": {"scale": scale}}], ["average"], **keys
+    ).summary
     assert (summary.replicates > 100).all()
     assert (summary.mcse <= 0.01 * scale).all()
 
 
 def test_precision_follows_the_statistic():
-    metric = {"use": loss, "statistic": "quantile", "q": 0.9}
-    (found,) = study([metric], [average], precision=0.03).summary.itertuples()
+    metric = {"use": part("loss"), "statistic": "quantile", "q": 0.9}
+    (found,) = study([metric], ["average"], precision=0.03).summary.itertuples()
     assert found.replicates > 200
     assert 0.015 < found.mcse <= 0.03
 
@@ -162,16 +123,16 @@ def test_precision_follows_the_statistic():
 @pytest.mark.parametrize(
     ("metric", "message"),
     [
-        ({"use": loss, "statistic": "medain"}, "did you mean 'median'"),
-        ({"use": loss, "statistic": "quantile"}, "needs a q"),
-        ({"use": loss, "statistic": "quantile", "q": 90}, "between 0 and 1"),
-        ({"use": loss, "q": 0.5}, "only `statistic: quantile`"),
-        ({"use": loss, "statistic": 3}, "a name or a function"),
-        ({"use": loss, "statistic": loss}, "one number from an array"),
-        ({"use": loss, "statistic": np.sort}, "returned a ndarray"),
-        ({"use": loss, "statistic": "absent.py:f"}, "absent.py"),
-        ({"use": loss, "relative_to": "nevr"}, "did you mean 'never'"),
-        ({"use": loss, "scale": 0}, "above 0"),
+        ({"use": part("loss"), "statistic": "medain"}, "did you mean 'median'"),
+        ({"use": part("loss"), "statistic": "quantile"}, "needs a q"),
+        ({"use": part("loss"), "statistic": "quantile", "q": 90}, "between 0 and 1"),
+        ({"use": part("loss"), "q": 0.5}, "only `statistic: quantile`"),
+        ({"use": part("loss"), "statistic": 3}, "a name or a function"),
+        ({"use": part("loss"), "statistic": part("loss")}, "one number from an array"),
+        ({"use": part("loss"), "statistic": "numpy:sort"}, "returned a ndarray"),
+        ({"use": part("loss"), "statistic": "absent.py:f"}, "absent.py"),
+        ({"use": part("loss"), "relative_to": "nevr"}, "did you mean 'never'"),
+        ({"use": part("loss"), "scale": 0}, "above 0"),
         ({"use": "coverage", "statistic": "median"}, "a statistic already"),
         ({"use": "empirical_se", "relative_to": "never"}, "no meaning"),
         ({"use": "coverage", "options": {"level": 95}}, "between 0 and 1"),
@@ -181,7 +142,7 @@ def test_precision_follows_the_statistic():
 def test_a_bad_metric_is_refused_before_any_fit(metric, message):
     write("mine.py", "def never(x):\n    open('fitted', 'w')\n")
     with pytest.raises(InputError, match=message) as refusal:
-        study([metric], ["mine.py:never"])
+        run(design=part("normal"), methods="mine.py:never", metrics=[metric])
     assert "\n" not in str(refusal.value)
     assert not Path("fitted").exists()
 
