@@ -73,7 +73,7 @@ class Remarks:
         ours = own.estimate
         if ours.count < own.size and self._divides_by_zero(replicates, subject):
             return "Replicates in which the reference method's value is 0 have no ratio"
-        if ours.se > _UNDERSTATED * ours.mcse > 0:
+        if ours.count >= _FEW_UNITS and ours.se > _UNDERSTATED * ours.mcse > 0:
             return (
                 "The estimates are far from normal, so the customary standard error is too small; "
                 "tests and verdicts use the jackknife's"

@@ -12,8 +12,9 @@ import pandas as pd
 from simstudy.analysis.findings import Findings
 from simstudy.analysis.record import describe_run
 from simstudy.analysis.tally import Tally
-from simstudy.api.imported_rows import ImportedRows
-from simstudy.api.imported_study import ImportedStudy, columns_measured
+from simstudy.api.imported.cells import ReplicatesTable, measured
+from simstudy.api.imported.rows import ImportedRows
+from simstudy.api.imported.study import ImportedStudy, columns_measured
 from simstudy.api.result import Result
 from simstudy.errors import InputError, unknown
 from simstudy.files.datafile import read_frame
@@ -66,16 +67,16 @@ def summarize(
     command = _command(frame, given | _given({"by": by, "title": title}) | keys, reading)
     for key in reading.keys() - set(() if isinstance(frame, pd.DataFrame) else READER_KEYS):
         raise unknown("argument of summarize:", key, list(signature(summarize).parameters)[:-1])
-    measured = columns_measured(metrics)
+    further = columns_measured(metrics)
     if isinstance(frame, pd.DataFrame):
         name, table, notes = "replicates", frame, []
     else:
         numbers = [each for role in _NUMBERS if isinstance(each := given.get(role, role), str)]
-        name, table = _read(frame, [*numbers, *measured], reading)
+        name, table = _read(frame, [*numbers, *further], reading)
         notes = table.attrs["notes"]
-    rows = ImportedRows(table, given, by, measured)
+    rows = ImportedRows(table, given, by, further)
     imported = ImportedStudy(rows, name, title, **keys)
-    findings, replicates = _analyse(imported)
+    findings, replicates = _analyse(imported, rows)
     findings.study["command"] = command
     findings.study["notes"][:0] = [*notes, *rows.notes, *imported.notes]
     if out is None:
@@ -104,14 +105,15 @@ def _typed(value: Any) -> str:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
-def _analyse(imported: ImportedStudy) -> tuple[Findings, pd.DataFrame]:
-    tally, tables = Tally(imported.study), []
-    for replicates, labels in imported.cells():
+def _analyse(imported: ImportedStudy, rows: ImportedRows) -> tuple[Findings, pd.DataFrame]:
+    tally, table = Tally(imported.study), ReplicatesTable(imported.study, rows)
+    for group in imported.groups:
+        replicates = measured(imported.study, rows, group)
         tally.add(replicates)
-        tables.append(imported.table(replicates, labels))
+        table.add(replicates, group)
     frames = tally.frames()
     findings = Findings(describe_run(imported.study, tally), **frames)
-    return findings, pd.concat(tables, ignore_index=True)
+    return findings, table.whole()
 
 
 def _command(source: Any, keys: Mapping[str, Any], reading: Mapping[str, Any]) -> str:

@@ -147,6 +147,7 @@ def test_a_bad_metric_is_refused_before_any_fit(metric, message):
     assert not Path("fitted").exists()
 
 
+@pytest.mark.slow
 def test_the_manuals_study_of_the_elastic_net():
     path = DOCS / "elastic_net" / "study.yaml"
     assert path.read_text() in (DOCS / "metrics.md").read_text()

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import simstudy
-from simstudy.api.summarize import summarize
+from simstudy import summarize
 from simstudy.errors import InputError
 from tests.small import row, rows
 
@@ -92,6 +92,12 @@ def test_measures_that_lack_a_column_are_left_out_and_named(fits):
     result = summarize(fits.drop(columns="se"), by="n")
     assert set(result.summary.metric) == {"empirical_se", "relative_precision"}
     assert "se= and truth=" in result.study["notes"][0]
+
+
+def test_rows_that_may_be_pooled_by_mistake_are_pointed_out(fits):
+    unnamed = fits.rename(columns={"method": "model", "replicate": "i"})
+    notes = summarize(unnamed, truth=1, metrics="bias").study["notes"]
+    assert [note.split(";")[0].split()[-1] for note in notes] == ["n", "model"]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from simstudy.library import catalog
 _KEYS = ("method", "estimand", "replicate")
 _OUTPUTS = ("estimate", "se", "ci_low", "ci_high", "p_value")
 _OR_A_VALUE = ("truth", "df", "null")
+_FEW_ROWS = 5  # for each value of a column that could be a parameter
 _TAKEN = {"replicate", "error", *(name for columns in COLUMNS.values() for name in columns)}
 
 
@@ -79,6 +80,7 @@ class ImportedRows:
                 raise unknown("metric or column", name, [*names, *catalog.metrics()])
             self.numbers[name] = self._numbers(find_name(names, name))
         self._check_numbers()
+        self._note_doubts([name for name in names if not matches(measured, name)])
 
     def _roles(self, given: Mapping[str, Any], parameters: list[str]) -> dict[str, str]:
         names = list(self._table.columns)
@@ -144,6 +146,22 @@ class ImportedRows:
             f"a replicate is duplicated: {self._row(same)} and {self._row(again)} are both "
             f"{which}; if another column tells them apart, name it with by=, method= or estimand="
         )
+
+    def _note_doubts(self, names: Sequence[str]) -> None:
+        """Replicates that never recur pair nothing, and do not show that a key was forgotten."""
+        unused = [n for n in names if n not in (*self._columns.values(), *self.parameters)]
+        if "df" in unused and "df" not in self.numbers:
+            self.notes.append("Intervals and tests are normal; df=df would use the column df.")
+        if "replicate" in self._columns and len(self.replicate.levels) < self.size:
+            return
+        if len(self.method.levels) > 1:
+            self.notes.append("No two methods share a replicate, so there are no paired tests.")
+        for name in dict.fromkeys(unused):
+            if 1 < len(self._table[name].astype(str).drop_duplicates()) <= self.size / _FEW_ROWS:
+                self.notes.append(
+                    f"The rows are pooled over the column {name}; name it with by= or method= to "
+                    "keep them apart."
+                )
 
     def _numbers(self, name: str) -> Floats:
         column = self._column(name)

@@ -1,36 +1,25 @@
-"""Replicates from elsewhere, as the study and the cells that the analysis reads."""
+"""The study that a table of replicates from elsewhere amounts to."""
 
 import itertools
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
-from simstudy.analysis.findings import ESTIMAND
-from simstudy.analysis.values import replicate_columns
-from simstudy.api.imported_rows import ImportedRows, as_name
-from simstudy.batches import Address, Draws, Fits, NotApplicable
+from simstudy.api.imported.cells import groups
+from simstudy.api.imported.rows import ImportedRows, as_name
 from simstudy.config import limits
 from simstudy.config.entries import Resolver, entries
 from simstudy.config.layout import LayoutKeys, load_layout
 from simstudy.config.metrics import MetricEntry, load_metrics, recorded
 from simstudy.config.schema import checked
-from simstudy.core.arrays import Floats
 from simstudy.errors import InputError, unknown
 from simstudy.study.code import Code
-from simstudy.study.design import REQUIRED, Cell, Design, Parameter
+from simstudy.study.design import REQUIRED, Design, Parameter
 from simstudy.study.experiment import Settings, Simulation
 from simstudy.study.invocation import Invocation
 from simstudy.study.method import Method
 from simstudy.study.published import Published
-from simstudy.study.replicates import CellReplicates, Scores
-
-Places = NDArray[np.intp]
 
 # What each measure is made from. The first nine are those of Morris, White and Crowther (2019).
 _NEEDS = {
@@ -49,7 +38,6 @@ _NEEDS = {
 }
 _DEFAULT = list(_NEEDS)[:9]
 _MEASURES_DOWN = {"rows": ["metric"], "columns": ["method"]}
-_FACTS = ("truth", "null")
 
 
 class _Elsewhere(Code):
@@ -87,14 +75,14 @@ class ImportedStudy:
         limits.within(len(names), limits.METHODS, "methods")
         if reference is not None and (reference := as_name(reference)) not in names:
             raise unknown("reference method", reference, names)
-        self._groups = self._group()
+        self.groups = groups(rows)
         design = Design("replicates", _Elsewhere(), dict.fromkeys(grid, Parameter(REQUIRED, Any)))
         methods = [Method(each, each, design.code, colour=i) for i, each in enumerate(names)]
         wanted = [_with(entry, reference, level) for entry in self._chosen(metrics)]
         loaded = load_metrics(wanted, [], design, Resolver(), methods, columns_measured(metrics))
         shown = [metric.name for metric in loaded]
         keys = checked(LayoutKeys, layout or _MEASURES_DOWN, "layout")
-        count = max(len(np.unique(rows.replicate.codes[places])) for _, places in self._groups)
+        count = max(len(group.labels) for group in self.groups)
         self.study = Simulation(
             name=name,
             title=title or f"Performance measures of {name}",
@@ -107,7 +95,7 @@ class ImportedStudy:
             design=design,
             grid=grid,
             whole_grid=True,
-            cells=[cell for cell, _ in self._groups],
+            cells=[group.cell for group in self.groups],
             skipped=[],
             remarks=[],
             methods=methods,
@@ -138,67 +126,6 @@ class ImportedStudy:
             keys = " and ".join(f"{role}=" for role in sorted(roles))
             self.notes.append(f"Left out for want of {keys}: {left_out}.")
         return possible
-
-    def _group(self) -> list[tuple[Cell, Places]]:
-        factors = self._rows.parameters
-        codes = np.array([each.codes for each in factors.values()] or [np.zeros(self._rows.size)])
-        order = np.lexsort(codes[::-1])
-        starts = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
-        limits.within(len(starts) + 1, limits.CELLS, "cells")
-        groups = []
-        for places in np.split(order, starts):
-            shown = {name: each.levels[each.codes[places[0]]] for name, each in factors.items()}
-            groups.append((Cell(shown, shown, Address(0), "", 1, False), places))
-        return groups
-
-    def cells(self) -> Iterator[tuple[CellReplicates, list[Any]]]:
-        """Each with the labels of its replicates."""
-        rows = self._rows
-        for cell, places in self._groups:
-            labels, slots = np.unique(rows.replicate.codes[places], return_inverse=True)
-            scores = [Scores() for _ in self.study.methods]
-            blocks = rows.method.codes[places] * len(rows.estimand.levels)
-            blocks += rows.estimand.codes[places]
-            for block in np.unique(blocks):
-                own, (method, estimand) = blocks == block, divmod(block, len(rows.estimand.levels))
-                columns = {name: np.full(len(labels), np.nan) for name in rows.numbers}
-                for name, values in rows.numbers.items():
-                    columns[name][slots[own]] = values[places[own]]
-                for key, values in self._measure(columns, len(labels)):
-                    scores[method].values.setdefault(key, {})[rows.estimand.levels[estimand]] = (
-                        values
-                    )
-            names = [rows.replicate.levels[label] for label in labels]
-            yield CellReplicates(cell, len(labels), scores), names
-
-    def _measure(self, columns: dict[str, Floats], count: int) -> Iterator[tuple[str, Floats]]:
-        """With the functions that measure a fit of our own."""
-        if "null" not in columns and "truth" in columns:
-            columns["null"] = np.where(np.isnan(columns["truth"]), np.nan, columns["truth"] == 0)
-        facts = {name: columns.pop(name) for name in _FACTS if name in columns}
-        if "df" in columns and np.isnan(columns["df"]).all():
-            del columns["df"]  # this method's intervals are normal
-        fits, draws = Fits(columns), Draws(range(count), (), facts)
-        for quantity in self.study.quantities:
-            try:
-                with suppress(NotApplicable):
-                    values = quantity.code.load()(fits, draws, **quantity.options)
-                    if isinstance(values, np.ndarray):
-                        yield quantity.key, values
-            except ValueError as problem:
-                raise InputError(f"{quantity.name} cannot be measured: {problem}") from None
-
-    def table(self, replicates: CellReplicates, labels: list[Any]) -> pd.DataFrame:
-        """With the columns of replicates.parquet."""
-        blocks = [
-            {name: [value] * len(labels) for name, value in replicates.cell.shown.items()}
-            | {"method": self.study.methods[method].name, "replicate": labels}
-            | ({ESTIMAND: estimand} if estimand else {})
-            | columns
-            | {"error": None}
-            for method, estimand, columns in replicate_columns(self.study, replicates)
-        ]
-        return pd.concat(map(pd.DataFrame, blocks), ignore_index=True)
 
 
 def _with(entry: MetricEntry, reference: str | None, level: float | None) -> MetricEntry:

@@ -1,0 +1,1 @@
+"""Replicates that were computed elsewhere, made ready for the analysis."""
