@@ -48,7 +48,7 @@ class Remarks:
         self.failures: Troubles = {}
         self.warnings: Troubles = {}
 
-    def caution(self, text: str, where: str) -> None:
+    def _caution(self, text: str, where: str) -> None:
         count, first = self._cautions.get(text, (0, where))
         self._cautions[text] = (count + 1, first)
 
@@ -62,7 +62,7 @@ class Remarks:
             ):
                 estimand = f" for {subject.estimand}" if subject.estimand else ""
                 what = f"{subject.metric.name} of {subject.method}{estimand}"
-                self.caution(text, f"{what} at {replicates.cell}")
+                self._caution(text, f"{what} at {replicates.cell}")
         for metric in self._empty.values():
             if metric.returned:
                 self._returned |= dict.fromkeys(replicates.estimands(metric.returned))
@@ -99,11 +99,11 @@ class Remarks:
                 f"Each {cell.unit} replicates share one draw, which is the unit of standard errors "
                 f"and tests, and there are few draws (under {_FEW_UNITS}), so those are unreliable"
             )
-            self.caution(text, str(cell))
+            self._caution(text, str(cell))
         capped = replicates.count >= study.max_replicates
         if study.precision and capped and largest_error(study, replicates) > study.precision:
             text = f"The cap max_replicates={study.max_replicates} came before the precision asked"
-            self.caution(text, str(cell))
+            self._caution(text, str(cell))
 
     def _note_troubles(self, replicates: CellReplicates) -> None:
         cell = replicates.cell

@@ -30,7 +30,7 @@ class Group(NamedTuple):
 
 def groups(rows: ImportedRows) -> list[Group]:
     factors = rows.parameters
-    codes = np.array([each.codes for each in factors.values()] or [np.zeros(rows.size)])
+    codes = np.array([each.codes for each in factors.values()] or [np.zeros(rows.size, int)])
     order = np.lexsort(codes[::-1])
     starts = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
     limits.within(len(starts) + 1, limits.CELLS, "cells")

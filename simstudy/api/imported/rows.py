@@ -1,5 +1,6 @@
 """A table of replicates from elsewhere: which column is what, checked, and put in order."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -169,7 +170,7 @@ class ImportedRows:
         if (wrong := (numbers.isna() & column.notna()).to_numpy()).any():
             text = str(column[wrong].iloc[0])[:40]
             raise InputError(f"{self._row(wrong)} of {name!r} holds {text!r}, which is no number")
-        return numbers.to_numpy(float, copy=True, na_value=np.nan)
+        return np.array(numbers.to_numpy(float, na_value=np.nan))
 
     def _all_numbers(self, given: Mapping[str, Any]) -> dict[str, Floats]:
         found = {r: self._numbers(name) for r, name in self._columns.items() if r not in _KEYS}
@@ -181,7 +182,7 @@ class ImportedRows:
                 for name in each.keys() - self.estimand.levels:
                     raise unknown(f"estimand in {role}:", name, filter(None, self.estimand.levels))
             if not all(
-                isinstance(v, Real) and (role == "df" or np.isfinite(v)) for v in each.values()
+                isinstance(v, Real) and (role == "df" or math.isfinite(v)) for v in each.values()
             ):
                 raise InputError(f"{role} must be a number or a column's name, not {value!r}")
             values = np.array([each.get(name, np.nan) for name in self.estimand.levels], float)
