@@ -54,7 +54,7 @@ def vouching(**keys):
 
 
 def rerun(cli, name):
-    assert cli(f"run sweep {STUDIES[name]} jobs=1 store=store out={name}").status == 0
+    assert cli(f"run sweep {STUDIES[name]} jobs=1 store=store out={name} confirm=false").status == 0
     return simstudy.load(name)
 
 
@@ -62,8 +62,16 @@ def rerun(cli, name):
 def test_its_fits_are_reused_and_give_the_same_estimates(cli, name):
     result = rerun(cli, name)
     assert computed(result) == 0
-    np.testing.assert_allclose(result.summary.estimate, pd.read_csv(f"{name}.csv").estimate, 1e-5)
+    np.testing.assert_allclose(result.summary.estimate, pd.read_csv(f"{name}.csv").estimate, 1e-9)
     assert not Path("store/cells").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["sweep", "ridge", "fixed_group"])
+def test_what_is_vouched_for_is_what_would_be_computed_today(cli, name):
+    shutil.rmtree("store")
+    estimates = rerun(cli, name).summary.estimate
+    np.testing.assert_allclose(estimates, pd.read_csv(f"{name}.csv").estimate, 1e-8)
 
 
 def test_the_corrected_ridge_rule_is_recomputed(cli):
