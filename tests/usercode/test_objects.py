@@ -210,7 +210,8 @@ def test_a_notebooks_estimator_goes_along_with_scikit_learns_settings():
         class Shift(TransformerMixin, BaseEstimator, abc.ABC):
             def __init__(self, by=1): self.by = by
             def fit(self, X, y=None, sample_weight=None): return self
-            def transform(self, X): return Pair(X + self.by).low, sklearn.get_config()["assume_finite"]
+            def transform(self, X):
+                return Pair(X + self.by).low, sklearn.get_config()["assume_finite"]
         f = make_pipeline(Shift(2)).fit_transform
         """
     live = notebook(cells)

@@ -133,6 +133,23 @@ def test_a_file_read_once_counts_for_all_that_can_reach_it(helper):
     assert [list(code.observed()) for code in codes] == [["file:w.txt"]] * 2 + [["file:own.txt"]]
 
 
+def test_neighbours_keep_their_own_files_and_variables():
+    files({"a.txt": "1", "b.txt": "2", "c.txt": "3"})
+    methods = """
+HERE = Path(__file__).resolve().parent
+C = (HERE / "c.txt").read_text()
+@functools.cache
+def shared(): return 1
+def a(): return shared(), (HERE / "a.txt").read_text(), os.getenv("OWN_SHIFT")
+def b(): return shared(), (HERE / "b.txt").read_text()
+"""
+    files(m=TOP + methods)
+    a, b = sent("m.py:a", "m.py:b")
+    call(a), call(b)
+    assert {"file:a.txt", "variable:OWN_SHIFT"} <= set(a.observed())
+    assert set(b.observed()) - {"exists:m.py"} == {"file:b.txt"}
+
+
 def install(site, name, version, requires=""):
     info = f"{site}/{name}_dist-{version}.dist-info"
     for old in Path(site).glob(f"{name}_dist-*"):

@@ -145,7 +145,8 @@ class Reach:
             isinstance(each.node, ast.FunctionDef) for each in own
         )
         return with_attributes or any(
-            not each.is_fixed or slot.chain[0] in each.mentions.rebinds for each in own
+            not (each.is_fixed or each.is_value) or slot.chain[0] in each.mentions.rebinds
+            for each in own
         )
 
     def _may_disturb(self, part: Part, state: set[tuple[File, str]]) -> bool:
@@ -169,7 +170,8 @@ class Reach:
 
     def lines(self) -> dict[str, frozenset[int]]:
         """By file, the lines whose reading may end up in a global or a cache that is in reach."""
-        state = self._state()
+        # What a cached function keeps, it reads on its own lines.
+        state = {(file, name) for file, name in self._state() if not _is_cached(file, name)}
 
         def keeps(part: Part) -> bool:
             statement = part.statement
@@ -187,6 +189,11 @@ class Reach:
             )
             for file in self.files
         }
+
+
+def _is_cached(file: File, name: str) -> bool:
+    marks = [each.callees for each in file.binders[name] if isinstance(each.node, ast.FunctionDef)]
+    return len(marks) == 1 and bool(marks[0]) and all(c.endswith("cache") for c in marks[0])
 
 
 def disturbs(meaning: Meaning, state: set[tuple[File, str]]) -> bool:

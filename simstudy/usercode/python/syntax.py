@@ -1,6 +1,7 @@
 """A file as its top-level statements, each without its comments, docstrings and position."""
 
 import ast
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,10 @@ from simstudy.usercode.python.bytecode import Mentions, mentions
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 DEFINITIONS = (*_FUNCTIONS, ast.ClassDef)
 _GUARDS = ("__name__ == '__main__'", "'__main__' == __name__")
+_VALUE = re.compile(
+    r"(int|float|str|bool|len|(pathlib\.)?Path|os\.path\.(join|dirname|abspath)|os\.getenv"
+    r"|os\.environ\.get)\([^()]*(\([^()]*\)[^()]*)*\)(\.parent|\.resolve\(\)|\.parents\[\d\])*"
+)
 _FIXED = (ast.Constant, ast.Tuple, ast.UnaryOp, ast.BinOp, ast.unaryop, ast.operator, ast.Load)
 
 
@@ -84,6 +89,17 @@ class Statement:
     def is_fixed(self) -> bool:
         """Whether what it makes can hold no state: an import, a constant or a plain definition."""
         return _is_fixed(self.node)
+
+    @cached_property
+    def is_value(self) -> bool:
+        """Whether it works out a number, a text or a path, which nothing can be stored in."""
+        return isinstance(self.node, ast.Assign | ast.AnnAssign) and _is_value(self.node.value)
+
+
+def _is_value(node: ast.expr | None) -> bool:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        return isinstance(node.right, ast.Constant) and isinstance(node.right.value, str)
+    return isinstance(node, ast.JoinedStr) or bool(node and _VALUE.fullmatch(ast.unparse(node)))
 
 
 def _is_target(node: ast.Attribute | ast.Subscript) -> bool:
