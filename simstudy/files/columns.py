@@ -193,8 +193,8 @@ def _check_gaps(sheet: Sheet, names: Sequence[str], gaps: Bools, drop_missing: b
         row, position = np.argwhere(gaps)[0]
         if row == 0 and gaps[0].all() and len(names) > 1:
             raise InputError(
-                f"{sheet.source}, row {sheet.rows[0]!r} has no numbers; delete it, and keep one row "
-                "of column names and no row of units",
+                f"{sheet.source}, row {sheet.rows[0]!r} has no numbers; delete it, and keep one "
+                "row of column names and no row of units",
                 hint=f"or give skip={sheet.rows[0]}",
             )
         raise InputError(

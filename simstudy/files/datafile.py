@@ -21,14 +21,11 @@ from simstudy.files.sheet import read_sheet
 def read_data(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Every column as floats, indexed by the label column, or else by the rows' numbers.
 
-    Dates are left out. One column of text may stand beside the numbers, and a second is refused.
+    Other columns of text or dates are left out.
     """
     sheet = read_sheet(path)
     label = find_label(sheet, list(sheet.columns))
-    texts = [name for name in sheet.columns if name != label and sheet.has_text(name)]
-    aside = [name for name in texts if sheet.has_dates(name)]
-    if label is None or sheet.has_dates(label):
-        aside += [name for name in texts if name not in aside][:1]
+    aside = [name for name in sheet.columns if name != label and sheet.has_text(name)]
     names = [name for name in sheet.columns if name != label and name not in aside]
     if not names:
         raise InputError(f"{path} has no column of numbers")

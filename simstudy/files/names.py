@@ -26,13 +26,13 @@ def matches(names: Sequence[str], typed: str) -> list[str]:
 
 @lru_cache(maxsize=2**16)
 def folded(name: str) -> str | float:
-    """Without letter case or a comment mark. A number is its value, so 1100.0 is 1100.
+    """Without case, comment mark or full stop. A number is its value, so 1100.0 is 1100.
 
     East Asian keyboards type brackets and digits at full width, without a space before.
     """
     name = _COMMENT_MARK.sub("", tidy(name).translate(_HALF_WIDTH))
     value = as_float(name)
-    return name.casefold().replace(" (", "(") if value is None else value
+    return name.casefold().replace(" (", "(").rstrip(".") if value is None else value
 
 
 def one_spelling(column: str, cells: Sequence[str], notes: list[Note]) -> list[str]:
@@ -40,7 +40,7 @@ def one_spelling(column: str, cells: Sequence[str], notes: list[Note]) -> list[s
     usual: dict[str | float, tuple[str, int]] = {}
     mended = {}
     for cell, count in Counter(cells).most_common():
-        spelling, most = usual.setdefault(folded(cell.rstrip(".")), (cell, count))
+        spelling, most = usual.setdefault(folded(cell), (cell, count))
         if cell and spelling and 2 * count <= most:
             mended[cell] = spelling
     if mended:

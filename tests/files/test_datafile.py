@@ -140,7 +140,7 @@ REFUSED = {
     "one typo is no label": ("x,y\n1,2\n2O,3\n4,5\n", "row 3, column 'x': '2O' is not a number"),
     "nor are units": ("x,y\n1 kg,2\n2 kg,3\n", "row 2, column 'x': '1 kg'"),
     "nor percentages": ("x,y\n1%,2\n2%,3\n", "row 2, column 'x'"),
-    "categories": ("id,sex,y\na,F,2\nb,M,3\n", "row 2, column 'sex'.*exclude="),
+    "categories and a number": ("id,sex,y\na,F,2\nb,M,3\nc,1,4\n", "row 2, column 'sex'.*exclude="),
     "a row of units": ("x,y\nkg,cm\n1,2\n3,4\n", "row 2.*skip=2"),
     "missing": ("x,y\n1,2\n\n3,NA\n5,\n", r"row 4, column 'y'.*2 of 3.*missing=drop"),
     "infinite": ("x,y\n1,2\n3,-Inf\n", "row 3, column 'y'.*not finite"),

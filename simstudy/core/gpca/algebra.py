@@ -48,12 +48,18 @@ def copy_rows(source: Rows, target: Rows, count: int, length: int) -> None:
 def multiply(A: Rows, B: Rows, out: Rows, count: int, inner: int, length: int) -> None:
     """out = AB, where A is (count, inner) and B is (inner, length).
 
-    Tiles of 2 × 4 sums stay in registers. A tile at the edge repeats its last row or column.
+    Tiles of 2 × 4 sums stay in registers. A tile at the edge repeats its last column.
     """
     for i0 in range(0, length, 4):
         i1, i2, i3 = min(i0 + 1, length - 1), min(i0 + 2, length - 1), min(i0 + 3, length - 1)
-        for upper in range(0, count, 2):
-            lower = min(upper + 1, count - 1)
+        if count & 1:
+            u0 = u1 = u2 = u3 = spread(0.0)
+            for k in range(inner):
+                u, b = A[0][k], B[k]
+                u0, u1, u2, u3 = u0 + u * b[i0], u1 + u * b[i1], u2 + u * b[i2], u3 + u * b[i3]
+            out[0][i0], out[0][i1], out[0][i2], out[0][i3] = u0, u1, u2, u3
+        for upper in range(count & 1, count, 2):
+            lower = upper + 1
             u0 = u1 = u2 = u3 = v0 = v1 = v2 = v3 = spread(0.0)
             for k in range(inner):
                 u, v, b = A[upper][k], A[lower][k], B[k]

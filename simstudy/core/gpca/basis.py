@@ -18,6 +18,18 @@ def extend(basis: Basis, solver: Solver, data: Data, t: int, square: Lanes) -> M
 
     Returns the lanes where the column is independent, measured against its sum of squares.
     """
+    independent = extend_basis(basis, data, t, square)
+    old = basis.settled.vectors
+    for a in range(t + 1):
+        old[0][a] = old[a][t] = spread(0.0)
+    old[0][t] = spread(1.0)
+    border(basis.settled, t, t + 1, basis.M[t], solver, solver.trial)
+    return independent
+
+
+@routine
+def extend_basis(basis: Basis, data: Data, t: int, square: Lanes) -> Mask:
+    """`extend` without the eigenvectors."""
     new, image = basis.scores[t], basis.images[t]
     rest = square
     for _ in range(2):
@@ -30,12 +42,8 @@ def extend(basis: Basis, solver: Solver, data: Data, t: int, square: Lanes) -> M
     scale(new, where(independent, 1.0 / sqrt(rest), 0.0), data.width)
     for j in range(data.p):
         image[j] = dot(data.columns[j], new, data.n)
-    old = basis.settled.vectors
     for a in range(t + 1):
         basis.M[t][a] = basis.M[a][t] = dot(basis.images[a], image, data.p)
-        old[0][a] = old[a][t] = spread(0.0)
-    old[0][t] = spread(1.0)
-    border(basis.settled, t, t + 1, basis.M[t], solver, solver.trial)
     return independent
 
 
@@ -74,6 +82,17 @@ def constrain(M: Rows, axes: Eigen, free: int, t: int, solver: Solver, spare: Ro
     values = skip(axes.values, moved)
     old, new = Eigen(values, skip(spare, moved)), Eigen(values, skip(axes.vectors, moved))
     border(old, t - free, t, solver.product, solver, new)
+
+
+@routine
+def keep_leading(solver: Solver, t: int, lanes: Mask) -> None:
+    """Remember the trial in these lanes, so that the winner's need not be solved again."""
+    trial, leading = solver.trial, solver.leading
+    for k in range(t + 1):
+        leading.values[k] = where(lanes, trial.values[k], leading.values[k])
+        new, kept = trial.vectors[k], leading.vectors[k]
+        for a in range(t + 1):
+            kept[a] = where(lanes, new[a], kept[a])
 
 
 @routine

@@ -4,8 +4,8 @@ from math import inf, isnan, nan
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.algebra import copy_rows, dot
-from simstudy.core.gpca.basis import extend, settle, settle_lane
-from simstudy.core.gpca.lanes import LANES, Mask, any_of, by_lane, skip, spread, with_lane
+from simstudy.core.gpca.basis import extend, extend_basis, keep_leading, settle, settle_lane
+from simstudy.core.gpca.lanes import LANES, Lanes, Mask, any_of, by_lane, skip, spread, with_lane
 from simstudy.core.gpca.regression import RESIDUALS
 from simstudy.core.gpca.routine import routine
 from simstudy.core.gpca.scoring import Best, Ranks, beats, best_ranks, keep_first
@@ -42,7 +42,7 @@ def walk(
     leaders: Floats,
     winners: Floats,
 ) -> None:
-    """Take steps `start` to `stop` of one step-up path, or of up to eight side by side.
+    """Take steps `start` to `stop` of one step-up path, or of up to `LANES` side by side.
 
     Each row of `orders` (paths, p) holds a first group of t1 columns, then the columns on its
     path, then the others in rising order. With t1 = 0 the path is MPCR's. `leaders` (paths, 4)
@@ -65,9 +65,12 @@ def walk(
             return
         here = batch = leader = t1 + t
         for batch in range(here, data.p, LANES if alone else 1):
-            usable = going & _try(basis, solver, data, t, orders, batch, alone, leader)
+            square = _load(basis, data, t, orders, batch, alone, leader)
+            usable = going & extend(basis, solver, data, t, square)
             best = best_ranks(basis, solver, scoring, data, t + 1, Ranks(1, t1, t + 1), usable)
-            _challenge(leaders, best, usable, batch, data.p)
+            leads = _challenge(leaders, best, usable, batch, data.p)
+            if not alone:  # the first candidate fills every lane, so that none is left unset
+                keep_leading(solver, t, leads | (spread(float(batch - here)) < 0.5))
             if not isnan(leaders[0, PRESS]):
                 leader = int(leaders[0, PLACE])
         _advance(orders, leaders, winners, here)
@@ -75,9 +78,12 @@ def walk(
         if alone and (leader >= batch or batch + LANES > data.p):  # the leader is still in a lane
             lane = leader - batch if leader >= batch else LANES - 1
             settle_lane(basis, solver.trial, data, t, lane)
-        else:
-            _try(basis, solver, data, t, orders, here, False, here)
+        elif alone:
+            extend(basis, solver, data, t, _load(basis, data, t, orders, here, False, here))
             settle(basis, solver.trial, t)
+        else:
+            extend_basis(basis, data, t, _load(basis, data, t, orders, here, False, here))
+            settle(basis, solver.leading, t)
         if not t1 and winners[0, PLACE] == t:  # for `fit_walked`; one group has no use for `spare`
             copy_rows(skip(basis.settled.vectors, 1), scoring.spare, t + 1, t + 1)
 
@@ -120,15 +126,17 @@ def _going(leaders: Floats) -> Mask:
 
 
 @routine
-def _challenge(leaders: Floats, best: Best, usable: Mask, batch: int, p: int) -> None:
+def _challenge(leaders: Floats, best: Best, usable: Mask, batch: int, p: int) -> Mask:
     """Let the candidates of a batch, in order, challenge the leader of their path."""
-    alone = len(leaders) == 1
+    alone, won = len(leaders) == 1, spread(0.0)
     for lane in range(min(LANES, p - batch) if alone else len(leaders)):
         path, place = (0, batch + lane) if alone else (lane, batch)
         record = leaders[path, PRESS]
         if usable[lane] and (isnan(record) or beats(best.press[lane], record)):
             leaders[path, PRESS], leaders[path, PLACE] = best.press[lane], place
             leaders[path, R1], leaders[path, R2] = best.r1[lane], best.r2[lane]
+            won = with_lane(won, lane, 1.0)
+    return won > 0.0
 
 
 @routine
@@ -149,7 +157,7 @@ def _advance(orders: Ints, leaders: Floats, winners: Floats, here: int) -> None:
 def evaluate(
     arrays: Arrays, memory: Memory, members: Ints, t1: int, r1: int, r2: int, out: Floats
 ) -> None:
-    """Score or fit up to eight pairs of groups. A row of `members` is t1 columns, then the rest.
+    """Score or fit up to `LANES` pairs of groups. A row of `members` is t1 columns, then the rest.
 
     With r2 = 0, row i of `out` gets the best PRESS, r1 and r2 of pair i; the PRESS is infinite if
     a column is dependent. Otherwise the first row, zero on entry, gets the p coefficients of the
@@ -178,25 +186,26 @@ def _build(basis: Basis, solver: Solver, data: Data, members: Ints, start: int, 
     """Build the groups `members[:, start:stop]`; returns where all columns are independent."""
     usable = spread(1.0) > 0.0
     for place in range(start, stop):
-        usable = usable & _try(basis, solver, data, place - start, members, place, False, place)
+        square = _load(basis, data, place - start, members, place, False, place)
+        usable = usable & extend(basis, solver, data, place - start, square)
         settle(basis, solver.trial, place - start)
     return usable
 
 
 @routine
-def _try(
+def _load(
     basis: Basis,
-    solver: Solver,
     data: Data,
     t: int,
     picks: Ints,
     place: int,
     across: bool,
     spare: int,
-) -> Mask:
-    """Try `picks[:, place]` as column t, one in each lane; or, `across`, `picks[0, place:]`.
+) -> Lanes:
+    """Load `picks[:, place]` as column t, one in each lane; or, `across`, `picks[0, place:]`.
 
     Lanes past the end of that row take `picks[0, spare]`. A column's loadings are 1 for its place.
+    Returns its sum of squares.
     """
     row, n = basis.scores[t], data.n
     for lane in range(LANES):
@@ -209,4 +218,4 @@ def _try(
     row[n + WITH_Y] = dot(data.y, row, n)
     for i in range(n + LOADINGS, data.width):
         row[i] = spread(1.0 if i == n + LOADINGS + place else 0.0)
-    return extend(basis, solver, data, t, dot(row, row, n))
+    return dot(row, row, n)

@@ -1,9 +1,9 @@
-"""Teach numba a number that is eight numbers at once, so that one pass scores eight candidates.
+"""Teach numba a number that is several at once, so that one pass scores several candidates.
 
-A `Lanes` is an LLVM vector of eight doubles. Arithmetic works lane by lane, with another `Lanes`
-or a float, and a comparison gives a `Mask`. LLVM maps the vector to whatever the CPU has: one
-AVX-512 register, two of AVX2, or four of SSE2 or NEON. A `Row` points to values in memory, and
-`Rows` to equally spaced rows. Like pointers, they know no length and own nothing.
+A `Lanes` is an LLVM vector of eight doubles with AVX-512, and of four elsewhere: one register of
+AVX2, or two of SSE2 or NEON. Arithmetic works lane by lane, with another `Lanes` or a float, and a
+comparison gives a `Mask`. A `Row` points to values in memory, and `Rows` to equally spaced rows.
+Like pointers, they know no length and own nothing.
 
 The functions here work only inside kernels.
 """
@@ -14,10 +14,13 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-LANES = 8
+# More lanes than one register holds would push the kernels' running sums out to memory.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+LANES = 8 if "+avx512f" in _FEATURES.split(",") else 4
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any

@@ -78,14 +78,18 @@ def _add(
     shrink = 1.0 / sqrt(square)
     for_residuals, for_ones = with_residuals * shrink, with_ones * shrink
     press, least = spread(0.0), spread(1.0)
-    for i in range(width):
+    for i in range(n):
         one = ones[i]
         unit[i] = v = (score[i] + m * one) * shrink
         ones[i] = one - for_ones * v
         residuals[i] = residual = residuals[i] - for_residuals * v
-        if i < n:
-            slack[i] = left = slack[i] - v * v
-            error = residual / left
-            press += error * error
-            least = where(left < least, left, least)
+        slack[i] = left = slack[i] - v * v
+        error = residual / left
+        press += error * error
+        least = where(left < least, left, least)
+    for i in range(n, width):
+        one = ones[i]
+        unit[i] = v = (score[i] + m * one) * shrink
+        ones[i] = one - for_ones * v
+        residuals[i] -= for_residuals * v
     return where(least > DEPENDENT, press, inf)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simstudy.core.gpca import rules
 from simstudy.core.gpca.algebra import copy, copy_rows, dot, multiply, subtract
 from simstudy.core.gpca.basis import constrain
-from simstudy.core.gpca.lanes import Lanes, Mask, Row, any_of, skip, spread, where
+from simstudy.core.gpca.lanes import Lanes, Mask, Row, any_of, skip, spread, sqrt, where
 from simstudy.core.gpca.regression import Sums, add_any, add_orthogonal, start
 from simstudy.core.gpca.routine import inlined, routine
 from simstudy.core.gpca.rules import DEPENDENT
@@ -51,16 +51,16 @@ def best_ranks(
         sums = start(s.base, data)
         copy_rows(solver.trial.vectors, s.axes.vectors, t, t)
         copy(solver.trial.values, s.axes.values, t)
-        if ranks.most_r1:
-            _uncentre(basis, s, data, t)
-        else:
+        if not ranks.most_r1:
             best = _best_r2(basis, s, data, t, 0, ranks.most_r2, t, t, sums, lanes, best)
         for r1 in range(1, ranks.most_r1 + 1):
-            sums = add_orthogonal(s.base, sums, s.first.vectors[r1 - 1], s.unit, data)
+            component, ones = s.first.vectors[r1 - 1], sums.ones
+            sums = add_orthogonal(s.base, sums, component, s.unit, data)
             for a in range(t):
-                subtract(s.rest[a], dot(s.unit, s.rest[a], data.n), s.unit, data.width)
+                solver.product[a] = dot(basis.scores[a], component, data.n)
+            _project_out(basis, s, data, solver.product, component[data.n + MEAN], ones, t, r1)
             if free:
-                binds = lanes & _binds(s.first.vectors[r1 - 1], basis, solver, s, data, free, t)
+                binds = lanes & _binds(solver, s, free, t)
                 if any_of(binds):
                     constrain(basis.M, s.axes, free, t, solver, s.spare)
                     best = Best(where(lanes & ~binds, inf, best.press), best.r1, best.r2)
@@ -79,21 +79,33 @@ def best_ranks(
 
 
 @inlined
-def _uncentre(basis: Basis, s: Scoring, data: Data, t: int) -> None:
+def _project_out(
+    basis: Basis, s: Scoring, data: Data, product: Row, m: Lanes, ones: Lanes, t: int, r1: int
+) -> None:
+    """Take `s.unit` from the uncentred basis, given the centred products of the two.
+
+    The unit is u + m·w as in `add_orthogonal`, so its products need no pass over the rows.
+    """
+    over_square = 1.0 / (1.0 + m * m * ones)
+    shrink, n = sqrt(over_square), data.n
     for a in range(t):
-        row, mean = basis.scores[a], basis.scores[a][data.n + MEAN]
-        for i in range(data.width):
-            s.rest[a][i] = row[i] + mean if i < data.n else row[i]
+        row, rest, mean = basis.scores[a], s.rest[a], basis.scores[a][n + MEAN]
+        with_ones = float(n) * mean if r1 == 1 else s.with_ones[a]
+        along = (product[a] + m * with_ones) * shrink
+        s.with_ones[a] = (with_ones - m * ones * product[a]) * over_square
+        if r1 == 1:
+            for i in range(n):
+                rest[i] = row[i] + mean - along * s.unit[i]
+            for i in range(n, data.width):
+                rest[i] = row[i] - along * s.unit[i]
+        else:
+            subtract(rest, along, s.unit, data.width)
 
 
 @inlined
-def _binds(
-    component: Row, basis: Basis, solver: Solver, s: Scoring, data: Data, free: int, t: int
-) -> Mask:
-    """Where a component's constraint has a part outside the span of K, which is left in z."""
+def _binds(solver: Solver, s: Scoring, free: int, t: int) -> Mask:
+    """Where the constraint in `product` has a part outside the span of K, which is left in z."""
     z = solver.equation.z
-    for a in range(t):
-        solver.product[a] = dot(basis.scores[a], component, data.n)
     for i in range(free):
         z[i] = dot(s.axes.vectors[i], solver.product, t)
     return dot(z, z, free) > DEPENDENT

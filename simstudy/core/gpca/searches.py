@@ -9,12 +9,12 @@ from math import inf, isnan
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
+from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.components import is_whole, spans_of, stacked_loadings
 from simstudy.core.gpca.cost import path_cost
 from simstudy.core.gpca.folds import Folds
 from simstudy.core.gpca.given import fit_groups
-from simstudy.core.gpca.kernels import evaluate, fit_walked, walk
+from simstudy.core.gpca.kernels import PRESS, evaluate, fit_walked, walk
 from simstudy.core.gpca.lanes import LANES
 from simstudy.core.gpca.problem import Group, Model, Problem, Selection
 from simstudy.core.gpca.rules import beats, first_best
@@ -140,22 +140,25 @@ class _Search:
 
     def path(self, first: Group, begin: float, end: float) -> Model:
         """The best model on the step-up path of a group after `first`, which may be empty."""
-        return self._paths([first], begin, end)[0]
+        others = [column for column in range(self.problem.p) if column not in first]
+        return self._best_path(np.array([[*first, *others]]), len(first), begin, end)
 
-    def _paths(self, firsts: list[Group], begin: float, end: float) -> list[Model]:
-        """`path` for up to eight first groups of one size."""
-        n, p, t1 = self.problem.n, self.problem.p, len(firsts[0])
-        orders = np.array([[*first, *(j for j in range(p) if j not in first)] for first in firsts])
-        leaders, winners = np.full((2, len(firsts), 4), inf)
+    def _best_path(self, orders: Ints, t1: int, begin: float, end: float) -> Model:
+        """The best model on any path. A row of `orders` is a first group, then the other columns."""
+        n, p, count = self.problem.n, self.problem.p, len(orders)
+        leaders, winners = np.full((2, count, 4), inf)
         length = min(self.limit, p - t1)
-        stride = 1 if len(firsts) * path_cost(n, p, t1, length) > _LONG_PATH else max(length, 1)
-        for start in range(0, length, stride):
-            walk(self.arrays, self.memory, orders, t1, start, start + stride, leaders, winners)
-            self.report(begin + (end - begin) * ((start + stride) / length) ** 2)
-        return [
-            _model(order, t1, *winner)
-            for order, winner in zip(orders.tolist(), winners.tolist(), strict=True)
-        ]
+        long = min(count, LANES) * path_cost(n, p, t1, length) > _LONG_PATH
+        stride = 1 if long else max(length, 1)
+        for low in range(0, count, LANES):
+            rows = slice(low, low + LANES)
+            batch, noted = orders[rows], (leaders[rows], winners[rows])
+            for start in range(0, length, stride):
+                walk(self.arrays, self.memory, batch, t1, start, start + stride, *noted)
+                done = low + len(batch) * ((start + stride) / length) ** 2
+                self.report(begin + (end - begin) * done / count)
+        best, _ = first_best(winners[:, PRESS].tolist())
+        return _model(orders[best].tolist(), t1, *winners[best].tolist())
 
     def cv_path(self) -> Model:
         """MPCR's path, scored by ordinary CV."""
@@ -184,13 +187,10 @@ class _Search:
         p, best = self.problem.p, Model()
         first: Group = ()
         while len(first) < min(p - 1, self.limit):
-            wider = [(*first, column) for column in range(p) if column not in first]
-            models = []
-            for start in range(0, len(wider), LANES):
-                shares = start / len(wider), min((start + LANES) / len(wider), 1)
-                marks = [1 - (2 / 3) ** (len(first) + share) for share in shares]
-                models += self._paths(wider[start : start + LANES], *marks)
-            step = _best(models)
+            t, rest = len(first), [column for column in range(p) if column not in first]
+            orders = [[*first, rest[at], *rest[:at], *rest[at + 1 :]] for at in range(len(rest))]
+            marks = 1 - (2 / 3) ** t, 1 - (2 / 3) ** (t + 1)
+            step = self._best_path(np.array(orders), t + 1, *marks)
             if not beats(step.press, best.press):
                 break
             first, best = step.groups[0], step

@@ -50,6 +50,7 @@ class Solver(NamedTuple):
     turn: Rows  # new eigenvectors in terms of the old ones
     product: Row  # M times the direction that joins
     trial: Eigen  # of the group with its newest column
+    leading: Eigen  # the trial of the best column so far
 
 
 class Scoring(NamedTuple):
@@ -57,6 +58,7 @@ class Scoring(NamedTuple):
     base: Rows  # the regression on r1 of them
     unit: Row  # the last of those, made orthonormal to the others
     rest: Rows  # what that regression leaves of the uncentred basis
+    with_ones: Row  # the sums of those rows
     axes: Eigen  # the growing group's components under their constraints
     spare: Rows
     scores: Rows  # of those components
@@ -70,9 +72,9 @@ def allocate(n: int, p: int, size: int, bases: int = 1, scoring: bool = True) ->
     return (
         np.empty((bases + 3 * scoring, rows, width, LANES)),
         np.empty((bases, rows, p, LANES)),
-        np.empty((5 + bases, rows, rows, LANES)),
+        np.empty((6 + bases, rows, rows, LANES)),
         np.empty((1, 8, width, LANES)),
-        np.empty((1, 13 + bases, rows, LANES)),
+        np.empty((1, 15 + bases, rows, LANES)),
     )
 
 
@@ -91,7 +93,7 @@ def data_in(table: Floats, offsets: Floats, slack: float, passengers: int) -> Da
 @routine
 def basis_in(memory: Memory, index: int) -> Basis:
     tall, images, square, _, short = memory
-    settled = Eigen(_block(short, 0)[12 + index], _block(square, 5 + index))
+    settled = Eigen(_block(short, 0)[14 + index], _block(square, 6 + index))
     return Basis(_block(tall, index), _block(images, index), _block(square, 4), settled)
 
 
@@ -99,7 +101,8 @@ def basis_in(memory: Memory, index: int) -> Basis:
 def solver_in(memory: Memory) -> Solver:
     square, s = memory[2], _block(memory[4], 0)
     equation = Secular(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7])
-    return Solver(equation, _block(square, 0), s[8], Eigen(s[9], _block(square, 1)))
+    trial, leading = Eigen(s[9], _block(square, 1)), Eigen(s[12], _block(square, 5))
+    return Solver(equation, _block(square, 0), s[8], trial, leading)
 
 
 @routine
@@ -110,6 +113,7 @@ def scoring_in(memory: Memory) -> Scoring:
         base=long,
         unit=long[6],
         rest=_block(tall, 2),
+        with_ones=short[13],
         axes=Eigen(short[11], _block(square, 2)),
         spare=_block(square, 3),
         scores=_block(tall, 3),
