@@ -100,7 +100,9 @@ def _likeliest(rows: list[Row], source: str, delimiter: str) -> Row:
     if behind_mark := _commented(above, plain[position:], delimiter):
         return behind_mark
     numbers = [value for value in map(as_float, head.cells) if value is not None]
-    if not all(is_number(cell) or is_missing(cell) for cell in head.cells) and _is_scale(numbers):
+    if not all(is_number(cell) or is_missing(cell) for cell in head.cells) and (
+        _is_scale(numbers) or _is_odd_one_out(head, body)
+    ):
         return head
     if above and not numbers:
         return above[-1]
@@ -178,6 +180,18 @@ def _is_far(name: float, values: list[float]) -> bool:
 
 def _is_ordered(numbers: list[float]) -> bool:
     return all(a < b for a, b in pairwise(numbers)) or all(a > b for a, b in pairwise(numbers))
+
+
+def _is_odd_one_out(head: Row, body: list[Row]) -> bool:
+    """Whether some cell is unlike its column, as "id" is above s1, s2 and s3."""
+    for position, name in enumerate(head.cells[:SAMPLE]):
+        cells = [row.cells[position] for row in body if position < len(row.cells)]
+        shapes = {re.sub(r"\d+", "0", cell) for cell in cells}
+        if is_text([name]) and len(shapes) == 1 and re.sub(r"\d+", "0", name) not in shapes:
+            return True
+    pairs = ((as_float(name), values) for name, values in _below(head, body))
+    far = [_is_far(value, values) for value, values in pairs if value is not None]
+    return bool(far) and all(far)
 
 
 def _is_scale(numbers: list[float]) -> bool:

@@ -1,5 +1,6 @@
 """The predictors, responses and groups that a request names, from its files or data frames."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,12 @@ def read_training(request: Request) -> Dataset:
         predictors, unused = roles.predictors, list[Note]()
         if not request.predictors:
             predictors, unused = _with_numbers(sheet, predictors)
-        _check_names(sheet, predictors, columns_in(list(sheet.columns), request.exclude))
+        hint = f"or give exclude={','.join(sheet.unreached)} if it is the last that have none"
+        _check_reach(sheet, columns_in(list(sheet.columns), request.exclude), hint)
+        if not predictors:
+            raise InputError(
+                f"{sheet.source}: no column is left as a predictor among {listed(sheet.columns)}"
+            )
         frame, notes = to_numbers(
             sheet,
             [*predictors, *roles.responses],
@@ -100,16 +106,12 @@ def _with_numbers(sheet: Sheet, names: list[str]) -> tuple[list[str], list[Note]
     return [name for name in names if name not in {*empty, *text}], notes
 
 
-def _check_names(sheet: Sheet, predictors: list[str], excluded: list[str]) -> None:
-    if spare := [name for name in sheet.unreached if name not in excluded]:
+def _check_reach(sheet: Sheet, may_be_absent: Collection[str], hint: str = "") -> None:
+    if any(name not in may_be_absent for name in sheet.unreached):
         raise InputError(
             f"{sheet.source}: every row is {counted(len(sheet.unreached), 'cell')} shorter than "
             "the names, so they may not line up; delete the names that have no column",
-            hint=f"or give exclude={','.join(spare)} if it is the last that have none",
-        )
-    if not predictors:
-        raise InputError(
-            f"{sheet.source}: no column is left as a predictor among {listed(sheet.columns)}"
+            hint=hint,
         )
 
 
@@ -143,7 +145,7 @@ def read_new(source: Source, training: Dataset, drop_missing: bool) -> Dataset:
         others = [name for name in sheet.columns if name not in predictors]
         responses = {find_name(others, name): name for name in training.Y if matches(others, name)}
         others = [name for name in others if name not in responses]
-        _check_names(sheet, list(predictors), [] if len(sheet.unreached) > 1 else list(responses))
+        _check_reach(sheet, responses)
         could_label = [n for n in others if n == sheet.row_names or sheet.has_text(n)]
         same = matches(others, training.X.index.name)
         label = same[0] if same else find_label(sheet, could_label)

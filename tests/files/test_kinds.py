@@ -80,6 +80,13 @@ def test_a_gap_in_aligned_text_stays_in_its_column(saved, gap):
     np.testing.assert_array_equal(read, frame)
 
 
+@pytest.mark.parametrize(
+    ("names", "labels"), [("0.5,2", ["s1,", "s2,", "s3,"]), ("630.5,450", ["p,", "q,", "r,"])]
+)
+def test_uneven_numbers_are_names_if_the_row_is_unlike_the_others(saved, names, labels):
+    assert list(read_data(saved(named(f"id,{names}", labels, COMMAS)))) == names.split(",")
+
+
 def test_columns_that_pandas_counted_keep_their_numbers(saved):
     frame = pd.DataFrame(TABLE).assign(b=0.5).set_axis([0, 1, 2], axis=1)
     for index in (True, False):

@@ -48,6 +48,28 @@ def extend_basis(basis: Basis, data: Data, t: int, square: Lanes) -> Mask:
 
 
 @routine
+def border_bound(basis: Basis, solver: Solver, pull: Row, t: int) -> None:
+    """Fill `solver.trial` under the one constraint `pull`, which `basis.settled` meets already.
+
+    The last row of each is along `pull`. The others span its complement, which gains one direction
+    with the new column. So one secular equation does the work of `border` and then `constrain`.
+    """
+    old, along = basis.settled.vectors, solver.trial.vectors[t]
+    square = dot(pull, pull, t)
+    length, shrink = sqrt(square), 1.0 / sqrt(square + pull[t] * pull[t])
+    tilt = -pull[t] * shrink / length
+    for a in range(t):
+        old[0][a], old[a + 1][t], along[a] = tilt * pull[a], spread(0.0), shrink * pull[a]
+    old[0][t], along[t] = shrink * length, shrink * pull[t]
+    value = spread(0.0)
+    for a in range(t + 1):
+        solver.product[a] = dot(basis.M[a], old[0], t + 1)
+        value += along[a] * dot(basis.M[a], along, t + 1)
+    solver.trial.values[t] = value
+    border(basis.settled, t - 1, t + 1, solver.product, solver, solver.trial)
+
+
+@routine
 def border(old: Eigen, m: int, length: int, product: Row, solver: Solver, new: Eigen) -> None:
     """Join the direction in row 0 of `old` to the m eigenvectors below it.
 

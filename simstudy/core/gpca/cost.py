@@ -7,7 +7,7 @@ from simstudy.core.gpca.lanes import LANES
 from simstudy.errors import unknown
 
 _METHODS = ("mpcr", "mpcr_cv", "gpcr", "gpcr_h", "mgpcr")
-_SECONDS_PER_OPERATION = 5e-10
+_SECONDS_PER_OPERATION = 5e-10 * LANES / 8
 _USUAL_STEPS = 4  # of GPCR's first group and of MGPCR's shared block
 
 

@@ -4,10 +4,18 @@ from math import inf, isnan, nan
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.algebra import copy_rows, dot
-from simstudy.core.gpca.basis import extend, extend_basis, keep_leading, settle, settle_lane
+from simstudy.core.gpca.basis import (
+    border_bound,
+    extend,
+    extend_basis,
+    keep_leading,
+    settle,
+    settle_lane,
+)
 from simstudy.core.gpca.lanes import LANES, Lanes, Mask, any_of, by_lane, skip, spread, with_lane
 from simstudy.core.gpca.regression import RESIDUALS
 from simstudy.core.gpca.routine import routine
+from simstudy.core.gpca.rules import DEPENDENT
 from simstudy.core.gpca.scoring import Best, Ranks, beats, best_ranks, keep_first
 from simstudy.core.gpca.workspace import (
     LOADINGS,
@@ -16,6 +24,7 @@ from simstudy.core.gpca.workspace import (
     Basis,
     Data,
     Memory,
+    Scoring,
     Solver,
     basis_in,
     data_in,
@@ -64,10 +73,12 @@ def walk(
         if not any_of(going):
             return
         here = batch = leader = t1 + t
+        bound = t1 > 0 and t > 0 and _is_bound(basis, scoring, data, t)
+        ranks = Ranks(1, t1, t + 1)
         for batch in range(here, data.p, LANES if alone else 1):
             square = _load(basis, data, t, orders, batch, alone, leader)
-            usable = going & extend(basis, solver, data, t, square)
-            best = best_ranks(basis, solver, scoring, data, t + 1, Ranks(1, t1, t + 1), usable)
+            usable = going & _try(basis, solver, scoring, data, t, square, bound)
+            best = best_ranks(basis, solver, scoring, data, t + 1, ranks, usable, bound)
             leads = _challenge(leaders, best, usable, batch, data.p)
             if not alone:  # the first candidate fills every lane, so that none is left unset
                 keep_leading(solver, t, leads | (spread(float(batch - here)) < 0.5))
@@ -79,7 +90,8 @@ def walk(
             lane = leader - batch if leader >= batch else LANES - 1
             settle_lane(basis, solver.trial, data, t, lane)
         elif alone:
-            extend(basis, solver, data, t, _load(basis, data, t, orders, here, False, here))
+            square = _load(basis, data, t, orders, here, False, here)
+            _try(basis, solver, scoring, data, t, square, bound)
             settle(basis, solver.trial, t)
         else:
             extend_basis(basis, data, t, _load(basis, data, t, orders, here, False, here))
@@ -114,6 +126,26 @@ def fit_walked(arrays: Arrays, memory: Memory, group: Ints, rank: int, coef: Flo
         for later in range(a + 1, size):
             on_basis[a] -= basis.images[a][group[later]] * coef[group[later]]
         coef[group[a]] = (on_basis[a] / basis.images[a][group[a]])[0]
+
+
+@routine
+def _is_bound(basis: Basis, s: Scoring, data: Data, t: int) -> bool:
+    """Whether the first constraint has bound every lane since the path's first column."""
+    s.pull[t - 1] = dot(basis.scores[t - 1], s.first.vectors[0], data.n)
+    return not any_of(~(s.pull[0] * s.pull[0] > DEPENDENT))
+
+
+@routine
+def _try(
+    basis: Basis, solver: Solver, s: Scoring, data: Data, t: int, square: Lanes, bound: bool
+) -> Mask:
+    """`extend`, and if `bound`, under the first constraint."""
+    if not bound:
+        return extend(basis, solver, data, t, square)
+    independent = extend_basis(basis, data, t, square)
+    s.pull[t] = dot(basis.scores[t], s.first.vectors[0], data.n)
+    border_bound(basis, solver, s.pull, t)
+    return independent
 
 
 @routine
@@ -171,7 +203,7 @@ def evaluate(
     keep_first(basis, solver, scoring, data, t1)
     usable = usable & _build(basis, solver, data, members, t1, size)
     ranks = Ranks(r1, r1, r2) if r2 else Ranks(1, t1, size - t1)
-    best = best_ranks(basis, solver, scoring, data, size - t1, ranks, usable)
+    best = best_ranks(basis, solver, scoring, data, size - t1, ranks, usable, False)
     if r2:
         for member in range(size):
             out[0, members[0, member]] -= scoring.fit[RESIDUALS][data.n + LOADINGS + member][0]

@@ -38,12 +38,20 @@ def keep_first(basis: Basis, solver: Solver, s: Scoring, data: Data, t: int) -> 
 
 @routine
 def best_ranks(
-    basis: Basis, solver: Solver, s: Scoring, data: Data, t: int, ranks: Ranks, pending: Mask
+    basis: Basis,
+    solver: Solver,
+    s: Scoring,
+    data: Data,
+    t: int,
+    ranks: Ranks,
+    pending: Mask,
+    bound: bool,
 ) -> Best:
     """The best ranks for the group of t columns just tried, in the `pending` lanes.
 
     `s.fit` is left holding the regression with the most components of both groups. Lanes must
     agree on which constraints bind; those where one does not, which is rare, wait for another pass.
+    If `bound`, the trial meets the first constraint already.
     """
     best = Best(spread(inf), spread(0.0), spread(0.0))
     while any_of(pending):
@@ -56,10 +64,13 @@ def best_ranks(
         for r1 in range(1, ranks.most_r1 + 1):
             component, ones = s.first.vectors[r1 - 1], sums.ones
             sums = add_orthogonal(s.base, sums, component, s.unit, data)
+            met = bound and r1 == 1
             for a in range(t):
-                solver.product[a] = dot(basis.scores[a], component, data.n)
+                solver.product[a] = s.pull[a] if met else dot(basis.scores[a], component, data.n)
             _project_out(basis, s, data, solver.product, component[data.n + MEAN], ones, t, r1)
-            if free:
+            if met:
+                free -= 1
+            elif free:
                 binds = lanes & _binds(solver, s, free, t)
                 if any_of(binds):
                     constrain(basis.M, s.axes, free, t, solver, s.spare)

@@ -144,7 +144,7 @@ class _Search:
         return self._best_path(np.array([[*first, *others]]), len(first), begin, end)
 
     def _best_path(self, orders: Ints, t1: int, begin: float, end: float) -> Model:
-        """The best model on any path. A row of `orders` is a first group, then the other columns."""
+        """The best model on any path. A row of `orders` is a first group, then the rest."""
         n, p, count = self.problem.n, self.problem.p, len(orders)
         leaders, winners = np.full((2, count, 4), inf)
         length = min(self.limit, p - t1)

@@ -58,6 +58,7 @@ class Scoring(NamedTuple):
     base: Rows  # the regression on r1 of them
     unit: Row  # the last of those, made orthonormal to the others
     rest: Rows  # what that regression leaves of the uncentred basis
+    pull: Row  # the products of the basis with the first group's first component
     with_ones: Row  # the sums of those rows
     axes: Eigen  # the growing group's components under their constraints
     spare: Rows
@@ -74,7 +75,7 @@ def allocate(n: int, p: int, size: int, bases: int = 1, scoring: bool = True) ->
         np.empty((bases, rows, p, LANES)),
         np.empty((6 + bases, rows, rows, LANES)),
         np.empty((1, 8, width, LANES)),
-        np.empty((1, 15 + bases, rows, LANES)),
+        np.empty((1, 16 + bases, rows, LANES)),
     )
 
 
@@ -93,7 +94,7 @@ def data_in(table: Floats, offsets: Floats, slack: float, passengers: int) -> Da
 @routine
 def basis_in(memory: Memory, index: int) -> Basis:
     tall, images, square, _, short = memory
-    settled = Eigen(_block(short, 0)[14 + index], _block(square, 6 + index))
+    settled = Eigen(_block(short, 0)[15 + index], _block(square, 6 + index))
     return Basis(_block(tall, index), _block(images, index), _block(square, 4), settled)
 
 
@@ -113,6 +114,7 @@ def scoring_in(memory: Memory) -> Scoring:
         base=long,
         unit=long[6],
         rest=_block(tall, 2),
+        pull=short[14],
         with_ones=short[13],
         axes=Eigen(short[11], _block(square, 2)),
         spare=_block(square, 3),
