@@ -104,6 +104,11 @@ def test_names_that_only_a_string_uses_go_along(method):
     assert key(cells) != key(cells.replace("2 * x", "3 * x").replace("size = 2", "size = 3"))
 
 
+def test_compiled_code_can_import_from_a_notebooks_function():
+    live = notebook("import time\nf = lambda: time.strptime('2001', '%Y').tm_year")
+    assert call(sent(live["f"])) == 2001
+
+
 def test_using_the_code_leaves_the_callers_object_alone():
     live = notebook("calls = []\ndef f(): calls.append(1)")
     code = from_object(live["f"])

@@ -1,5 +1,6 @@
 """Send a live object to a worker: by name what a file defines, and by value the rest."""
 
+import builtins
 import io
 import marshal
 import sys
@@ -170,7 +171,7 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
 def _scope(name: str, file: str | None, package: str | None) -> dict[str, Any]:
     """Stands in for a script or notebook, so that a pool finds its functions by name."""
     module = ModuleType(name)
-    module.__package__ = package
+    vars(module).update(__package__=package, __builtins__=builtins)
     if file:
         module.__file__ = here(file)
     if name == "__main__" and name not in importing.rooms[-1].modules:
