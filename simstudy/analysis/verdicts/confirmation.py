@@ -72,6 +72,12 @@ def _rounds(ours: Evidence, paper: Paper) -> Iterator[int]:
         yield math.ceil(count / ours.unit) * ours.unit
 
 
+def _blind(ours: Evidence, figure: Figure) -> bool:
+    """Replicates that never vary cannot show whether another value is near or far."""
+    found, gap = ours.estimate, ours.estimate.value - figure.value
+    return ours.is_mean and not found.se and abs(gap) > figure.slack and gap * figure.bound <= 0
+
+
 class Confirmation:
     """Settles the questions of one run, within its time."""
 
@@ -101,7 +107,9 @@ class Confirmation:
         for count in _rounds(ours, paper):
             spread, drew = spread_of(ours, paper, GLANCE), ours is not question.ours
             distance = abs(spread.z(figure))
-            if distance <= (_DOUBT_IF_ROUGH if spread.rough else _DOUBT):
+            if distance <= (_DOUBT_IF_ROUGH if spread.rough else _DOUBT) and not _blind(
+                ours, figure
+            ):
                 return judged(figure, spread, CONFIRMED if drew else "")
             if drew and distance > question.beyond_doubt and ours.size >= paper.replicates:
                 break
