@@ -149,11 +149,12 @@ def caught(kind: Kind, wrong: float, cells: int) -> float:
 
 def measure(cells: int = 2_000, wrong_cells: int = 1_000) -> Iterator[Measurement]:
     for kind in KINDS:
+        tries = wrong_cells if kind in KINDS[:5] else wrong_cells // 5  # quantiles are slow
         alarms, unconfirmed = (false_alarms(kind, cells, confirm) for confirm in (True, False))
         reached = "reached" if alarms <= kind.goal else "MISSED"
         parts = [
             f"false alarms {alarms:.2%} (at most {kind.goal:.0%} {reached})",
             f"{unconfirmed:.2%} with confirm=false",
-            *(f"{each:g} caught {caught(kind, each, wrong_cells):.1%}" for each in kind.wrong),
+            *(f"{each:g} caught {caught(kind, each, tries):.1%}" for each in kind.wrong),
         ]
         yield Measurement(kind.name, "; ".join(parts))

@@ -13,4 +13,5 @@ tests: [[mgr_cp_printed, mgr_cp], [mgr_cp_minimum, mgr_cp], [mgr_mcp_printed, mg
         [mgr_mcp_minimum, mgr_mcp], [mgr_mcp, mgr_cp]]
 average_over: [kappa, rho_y, rho_x]
 keep: 0  # the coefficients would fill a gigabyte, and are quicker to fit than to read
+confirm: false  # the printed rule is known to differ from the paper's figures
 layout: {kind: metrics, averaged: true, figure: nested_loop}

@@ -18,7 +18,8 @@ from simstudy.study.experiment import Simulation
 from simstudy.study.published import Figure, sharing_units
 from simstudy.study.replicates import CellReplicates
 
-_SHARED_UNITS = 40  # drawn to see how cells err together, if nothing is in doubt
+# Units that are drawn to see how cells err together: at first, and if a verdict is in doubt.
+_SHARED_UNITS, _MOST_SHARED_UNITS = 40, 300
 
 
 @dataclass
@@ -106,16 +107,17 @@ class _RowJudge:
         if shared:
             ours = self._with_shared_error(ours, cells, samples, subject)
         theirs = self._study.published.replicates or ours.size
-        return self._confirmation.settle(
-            Question(
-                f"the average {named(subject)} at {self._where or 'all cells'}",
-                sums.figure,
-                Paper(theirs, shared, sums.figure.se, subject.metric.percent),
-                ours,
-                None if subject.metric.quantity.timed else redraw,
-                sums.cost,
-            )
+        question = Question(
+            f"the average {named(subject)} at {self._where or 'all cells'}",
+            sums.figure,
+            Paper(theirs, shared, sums.figure.se, subject.metric.percent),
+            ours,
+            None if subject.metric.quantity.timed else redraw,
+            sums.cost,
         )
+        if shared:
+            question = replace(question, most=_MOST_SHARED_UNITS * ours.unit)
+        return self._confirmation.settle(question)
 
     def _draw(self, cells: Sequence[Cell], count: int, subject: Subject) -> Average | None:
         samples = []

@@ -45,8 +45,8 @@ def load_published(
     design: Design,
     methods: Iterable[str],
     other_metrics: Iterable[str],
-    cells: Sequence[Cell] = (),
-    metrics: Sequence[Metric] = (),
+    cells: Sequence[Cell],
+    metrics: Sequence[Metric],
 ) -> Published:
     """`methods` and `other_metrics` are all the names in the experiment, whether run or not."""
     if keys.replicates is not None and keys.replicates < 1:

@@ -17,12 +17,10 @@ from simstudy.study.published import cell_name
 
 _TYPED_IN_FULL = 6  # significant digits; nobody types all of a value that has more
 _OTHER_WORDS = {
-    "∞": "inf",
-    "infinity": "inf",
-    "none": "null",
-    "na": "null",
-    "t": "true",
-    "f": "false",
+    **dict.fromkeys(["∞", "infinity"], "inf"),
+    **dict.fromkeys(["none", "na"], "null"),
+    **dict.fromkeys(["t", "1"], "true"),
+    **dict.fromkeys(["f", "0"], "false"),
 }
 
 

@@ -49,6 +49,7 @@ class Question:
     redraw: Callable[[int], Evidence | None] | None  # from so many replicates, if time allows
     cost: float = 0.0  # the seconds that the fits of one replicate take
     beyond_doubt: float = math.inf  # |z| that settles it after one round of more replicates
+    most: int = _MOST_REPLICATES
 
 
 def cost_of(study: Simulation, replicates: CellReplicates, methods: Sequence[str]) -> float:
@@ -61,15 +62,15 @@ def cost_of(study: Simulation, replicates: CellReplicates, methods: Sequence[str
     return total
 
 
-def _rounds(ours: Evidence, paper: Paper) -> Iterator[int]:
+def _rounds(question: Question) -> Iterator[int]:
     """Counts of replicates, which rise to 20 times the paper's."""
-    count, theirs = ours.size, paper.replicates
+    count, unit, theirs = question.ours.size, question.ours.unit, question.paper.replicates
     if theirs > _AS_GOOD_AS_EXACT:
         theirs = max(count, _FEWEST_FOR_EXACT)
-    last = min(_TIMES_THE_PAPERS * theirs, _MOST_REPLICATES)
+    last = min(_TIMES_THE_PAPERS * theirs, question.most)
     while count < last:
         count = count * _GROWTH if 2 * count * _GROWTH <= last else last
-        yield math.ceil(count / ours.unit) * ours.unit
+        yield math.ceil(count / unit) * unit
 
 
 def _blind(ours: Evidence, figure: Figure) -> bool:
@@ -104,12 +105,11 @@ class Confirmation:
         figure, paper, ours = question.figure, question.paper, question.ours
         if not math.isfinite(ours.estimate.se):
             return shown(figure)
-        for count in _rounds(ours, paper):
+        for count in _rounds(question):
             spread, drew = spread_of(ours, paper, GLANCE), ours is not question.ours
             distance = abs(spread.z(figure))
-            if distance <= (_DOUBT_IF_ROUGH if spread.rough else _DOUBT) and not _blind(
-                ours, figure
-            ):
+            doubt = _DOUBT_IF_ROUGH if spread.rough else _DOUBT
+            if distance <= doubt and not _blind(ours, figure):
                 return judged(figure, spread, CONFIRMED if drew else "")
             if drew and distance > question.beyond_doubt and ours.size >= paper.replicates:
                 break
