@@ -99,7 +99,7 @@ def quantiles_of(simulated: Floats) -> Floats:
         return np.full(len(SCORES), np.nan)
 
     def at(scores: Floats) -> Floats:
-        return ordered[np.rint(ndtr(scores) * (len(ordered) - 1)).astype(int)]
+        return np.asarray(ordered[np.rint(ndtr(scores) * (len(ordered) - 1)).astype(int)])
 
     reach = -float(ndtri(_FEWEST_IN_TAIL / len(ordered)))
     inside = np.clip(SCORES, -reach, reach)
