@@ -122,6 +122,10 @@ class _Axis:
         return ""
 
 
+def _distinct(cells: Sequence[Cell], name: str) -> Iterable[Any]:
+    return {repr(cell.shown[name]): cell.shown[name] for cell in cells}.values()
+
+
 class Places:
     def __init__(
         self, design: Design, cells: Sequence[Cell], columns: Mapping[str, set[str]]
@@ -133,7 +137,7 @@ class Places:
             name: _Axis(
                 design,
                 name,
-                (cell.shown.get(name, parameter.default) for cell in cells),
+                _distinct(cells, name) if name in cells[0].shown else [parameter.default],
                 columns.get(name, set()) - {""},
             )
             for name, parameter in design.parameters.items()
