@@ -1,5 +1,6 @@
 """`simstudy show`."""
 
+import json
 import sys
 from typing import Any
 
@@ -24,7 +25,7 @@ def main(arguments: list[str]) -> int:
             _described(each) for each in load_experiments(names, overrides, Progress().say)
         ]
     documents = yaml.safe_dump_all(
-        described,
+        json.loads(json.dumps(described)),  # YAML refuses subclasses of str and float
         sort_keys=False,
         allow_unicode=True,
         default_flow_style=None,
