@@ -57,7 +57,8 @@ def heading(view: View) -> str:
     name = study["name"]
     if study["changed"]:
         name = study["command"].partition(" run ")[2] or f"{name}, changed"
-    return f"{name}: {origin(study) or view.title}"
+    subject = origin(study) or view.title
+    return name if subject == name else f"{name}: {subject}"
 
 
 def _overview(view: View) -> list[Table]:
