@@ -36,23 +36,15 @@ def render(findings: Findings, earlier: Earlier, fingerprints: Any = None) -> Re
     """
     findings = _with_file_names(findings)
     study = findings.study
-    is_example = study["layout"]["kind"] == "example"  # a paper may print all of its digits
-    frames = {
-        name: frame if is_example else digits.rounded(frame, study["grid"])
-        for name, frame in findings.frames().items()
-    }
-    shown = Findings(study, **frames)
-    files = {STUDY: to_json(study)} | {
-        f"{name}.csv": frame_bytes(frame, study)
-        for name, frame in frames.items()
-        if f"{name}.csv" in study["files"]
-    }
-    remarks = []
-    timed = [metric["name"] for metric in study["metrics"] if metric.get("timed")]
-    if earlier.fingerprints not in (None, fingerprints):
-        timed = []
+    # A paper may print every digit of a worked example, so those are not cut.
+    is_example = study["layout"]["kind"] == "example"
+    shown = findings if is_example else _rounded(findings)
+    files, remarks = _data_files(shown), []
+    same_code = earlier.fingerprints in (None, fingerprints)
+    timed = [each["name"] for each in study["metrics"] if each.get("timed") and same_code]
     if kept := _same_findings(study, files, earlier.files, timed):
-        shown, files = shown if is_example else kept, {name: earlier.files[name] for name in files}
+        shown = findings if is_example else kept
+        files = {name: earlier.files[name] for name in files}
         remarks += [_TIMES_KEPT] * bool(timed)
     view = View(shown)
     job = painter.Job(view, hashlib.sha256(b"".join(files.values())).hexdigest()[:16])
@@ -76,6 +68,21 @@ def _with_file_names(findings: Findings) -> Findings:
     ]
     names = [*frames, *DOCUMENTS, *painter.FIGURES, *[REPLICATES] * simulated, MANIFEST, STUDY]
     return replace(findings, study={**findings.study, "files": names})
+
+
+def _rounded(findings: Findings) -> Findings:
+    grid = findings.study["grid"]
+    frames = {name: digits.rounded(frame, grid) for name, frame in findings.frames().items()}
+    return Findings(findings.study, **frames)
+
+
+def _data_files(findings: Findings) -> dict[str, bytes]:
+    study = findings.study
+    return {STUDY: to_json(study)} | {
+        f"{name}.csv": frame_bytes(frame, study)
+        for name, frame in findings.frames().items()
+        if f"{name}.csv" in study["files"]
+    }
 
 
 def _same_findings(

@@ -13,9 +13,7 @@ from simstudy.report.records import Key, Record, getter, group_by, key
 from simstudy.tables import numbers
 from simstudy.tables.table import Cell, Column
 
-_COLUMNS = {ESTIMAND, "best", "behind", "basis", "scale", "corrected"}.union(
-    *COLUMNS.values(), *TARGET_COLUMNS.values()
-)
+_COLUMNS = {ESTIMAND, "best", "behind"}.union(*COLUMNS.values(), *TARGET_COLUMNS.values())
 
 
 class View:

@@ -33,3 +33,15 @@ def test_the_file_holds_each_fit_however_it_is_cut(monkeypatch):
     assert frame["error"].notna().tolist() == frame["total"].isna().tolist()
     assert frame["error"].notna().sum() == result.summary["failed"].sum() > 0
     assert np.allclose(frame.groupby("sizes")["total"].mean(), result.summary["estimate"])
+
+
+@pytest.mark.usefixtures("workdir")
+def test_a_rerun_from_an_empty_store_has_its_own_times_but_leaves_the_tables():
+    keys = {"design": sample, "methods": [fussy], "metrics": ["seconds", "bias"], "out": "out"}
+    first = small.run(**keys, replicates=9, store="first")
+    names = ["summary.csv", "table.tex", "study.json"]
+    before = [(first.folder / name).read_bytes() for name in names]
+    second = small.run(**keys, replicates=9, store="second")
+    assert [(first.folder / name).read_bytes() for name in names] == before
+    assert first.summary["estimate"][0] != second.summary["estimate"][0]
+    assert second.replicates["seconds"].mean() == pytest.approx(second.summary["estimate"][0])
