@@ -1,5 +1,6 @@
 """What an R design returns, as a Draw."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from simstudy.study.draws import Draw
 from simstudy.usercode.r.from_r import as_array, from_r
 from simstudy.usercode.r.serial import DOUBLE, INTEGER, LIST, LOGICAL, Vector
+from simstudy.usercode.r.to_r import named_vector
 
 _DATA_NAMES = ("x", "data", "y")  # in the order in which methods get them
+_BY_ESTIMAND = ("truth", "null")
 _VECTOR_FACTS = ("beta", "x_test", "x_mean")
 
 
@@ -24,6 +27,14 @@ def as_draw(value: Vector | None) -> Draw:
         parts = _take_named_data(facts)
     data = [_data(part, index) for index, part in enumerate(parts)]
     return Draw(*data, **{name: _fact(name, item) for name, item in facts.items()})
+
+
+def with_named_vectors(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """On the way to R, a dict with a value for each estimand is a vector, not a list."""
+    return {
+        name: named_vector(fact) if name in _BY_ESTIMAND and isinstance(fact, Mapping) else fact
+        for name, fact in facts.items()
+    }
 
 
 def _is_plain_list(value: Vector) -> bool:
@@ -61,9 +72,9 @@ def _fact(name: str, item: Vector | None) -> Any:
         return np.ravel(np.asarray(array)) if array.size == max(array.shape) else array
     if name == "covariance":
         return np.atleast_2d(array)
-    if name in ("truth", "null", "y_test") and array.size == max(array.shape):
+    if name in (*_BY_ESTIMAND, "y_test") and array.size == max(array.shape):
         if array.size == 1:
             return array.item()
-        names = item.text("names") if name != "y_test" else []
+        names = item.text("names") if name in _BY_ESTIMAND else []
         return dict(zip(names, array.tolist(), strict=True)) if names else np.asarray(array).ravel()
     return from_r(item)

@@ -14,7 +14,7 @@ from simstudy.study.draws import Draw
 from simstudy.usercode.r import drawn, session
 from simstudy.usercode.r.failures import RCrash, exception
 from simstudy.usercode.r.from_r import as_array, fields, from_r
-from simstudy.usercode.r.results import as_result
+from simstudy.usercode.r.results import OUTPUTS, as_result
 from simstudy.usercode.r.serial import INTEGER, NA_INTEGER, Vector
 from simstudy.usercode.r.session import Session
 from simstudy.usercode.r.to_r import as_list, to_r
@@ -69,7 +69,7 @@ class RFunction(Foreign):
             "id": name,
             "seed": Vector(INTEGER, np.maximum(words, NA_INTEGER + 1)),
             "arguments": as_list(call.arguments),
-            "keywords": self._code.formals.keywords(call.keywords),
+            "keywords": drawn.with_named_vectors(self._code.formals.keywords(call.keywords)),
         }
         return name, to_r(parts)
 
@@ -140,17 +140,22 @@ class RModel:
     ) -> None:
         self._function, self._request, self._limit = function, request, limit
         self._class = from_r(about["class"])
-        names = from_r(about["names"])
+        names = list(filter(None, from_r(about["names"])))
         self._names = {name.replace(".", "_"): name for name in names} | {n: n for n in names}
 
     def predict(self, X: Any) -> np.ndarray:
         return as_array(self._function.ask_model("predict", self._request, self._limit, X=X))
 
     def __getattr__(self, name: str) -> Any:
-        if name not in vars(self).get("_names", ()):
+        names = vars(self).get("_names", {})
+        if name == "_asdict" and not names.keys().isdisjoint(OUTPUTS):  # it is also a result
+            return lambda: as_result(self._parts(list(dict.fromkeys(names.values()))), None)
+        if name not in names:
             raise AttributeError(name)
-        part = self._function.ask_model("part", self._request, self._limit, name=self._names[name])
-        return from_r(part)
+        return from_r(self._parts([names[name]]).items[0])
+
+    def _parts(self, names: list[str]) -> Any:
+        return self._function.ask_model("part", self._request, self._limit, names=names)
 
     def __repr__(self) -> str:
         return f"<an R object of class {self._class}>"

@@ -10,7 +10,7 @@ from simstudy.usercode.r.from_r import PACKED, as_array, fields, from_r
 from simstudy.usercode.r.serial import DOUBLE, INTEGER, LIST, Vector
 
 _INTERCEPT = "(Intercept)"
-_OUTPUTS = ("estimate", "se", "ci_low", "ci_high", "p_value")
+OUTPUTS = ("estimate", "se", "ci_low", "ci_high", "p_value")
 _SYNONYMS = {
     "coefficients": "coef",
     "conf.low": "ci_low",
@@ -72,12 +72,12 @@ def _by_name(array: np.ndarray, names: Sequence[str]) -> dict[str, Any]:
 def _outputs_of_vector(array: np.ndarray, names: Sequence[str]) -> dict[str, Any]:
     """c(estimate = coef(fit), p.value = p) has the names estimate.a, estimate.b and p.value."""
     named = _with_aliases(_by_name(array, names))
-    for output in _OUTPUTS:
+    for output in OUTPUTS:
         start = re.compile(output.replace("_", "[._]") + r"\.(.+)")
         parts = {found[1]: named[name] for name in named if (found := start.fullmatch(name))}
         if parts and output not in named:
             named[output] = parts if len(parts) > 1 else next(iter(parts.values()))
-    return named if any(output in named for output in _OUTPUTS) else {}
+    return named if any(output in named for output in OUTPUTS) else {}
 
 
 def _with_aliases(outputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,7 +116,7 @@ def _by_row(columns: dict[str, Any], labels: Any) -> dict[str, Any]:
     """A table with a row for each estimand."""
     if np.ndim(labels) != 1 or labels.dtype.kind not in "UO":
         return columns
-    by_label = {n: _by_name(columns[n], labels.tolist()) for n in _OUTPUTS if n in columns}
+    by_label = {n: _by_name(columns[n], labels.tolist()) for n in OUTPUTS if n in columns}
     return columns | {name: values for name, values in by_label.items() if values}
 
 

@@ -50,6 +50,10 @@ def as_list(values: Iterable[Any]) -> Vector:
     return Vector(LIST, [to_r(value) for value in values])
 
 
+def named_vector(values: Mapping[Any, Any]) -> Vector:
+    return _with(_sequence(list(values.values())), {"names": _names(values)})
+
+
 def _text(items: list[Any]) -> Vector:
     return Vector(CHARACTER, items)
 

@@ -136,3 +136,55 @@ def test_a_new_study_in_r_runs(cli):
     summary = run("mine/mine.yaml", n=10, skewness=0, replicates=400).summary
     coverage = row(summary, method="t_interval", metric="coverage")
     assert abs(coverage.estimate - 0.95) < 3 * (0.95 * 0.05 / 400) ** 0.5
+
+
+@pytest.mark.slow
+def test_several_estimands_from_a_data_frame(cli):
+    write(
+        "trial.R",
+        """
+        trial <- function(n = 20, treated = n / 2) {
+          d <- data.frame(arm = factor(seq_len(n) <= treated, labels = c("a", "b")), x = rnorm(n))
+          d$y <- 2 * (d$arm == "b") + d$x + rnorm(n)
+          list(d, truth = c(x = 1, armb = 2))
+        }
+        plain <- function(d) coef(lm(y ~ arm + x, d))
+        classed <- function(d) structure(list(estimate = plain(d)), class = "mine")
+        predict.mine <- function(object, ...) 0
+        oracle <- function(d, truth) rev(truth) + 1
+        """,
+    )
+    study = {
+        "design": "trial.R:trial",
+        "methods": [
+            "trial.R:plain",
+            "trial.R:classed",
+            {"use": "trial.R:oracle", "needs": ["truth"]},
+        ],
+    }
+    summary = run(**study, metrics="bias", replicates=50).summary
+    plain = rows(summary, method="plain")
+    assert len(plain) == 2
+    assert (plain.estimate.abs() < 4 * plain.mcse).all()
+    assert rows(summary, method="classed").estimate.tolist() == plain.estimate.tolist()
+    assert rows(summary, method="oracle").estimate.tolist() == [1, 1]
+    assert "n/2" in cli("show sweep design=trial.R:trial methods=trial.R:plain metrics=bias").out
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_replicates():
+    pytest.importorskip("distributed")
+    write("data/shift1.txt", "0.5\n")
+    write(
+        "sub/far.R",
+        """
+        source("../mine.R")
+        far <- function(X, y, k = 1) noisy(X, y) + scan(sprintf("../data/shift%d.txt", k), quiet = TRUE)
+    """,
+    )
+    study = {"design": "design.R:sparse", "methods": "sub/far.R:far", "metrics": "risk"}
+    away = run(**study, replicates=10, engine="dask")
+    assert computed(run(**study, replicates=10)) == 0
+    assert (
+        risks(away, "far").tolist() == risks(run(**study, replicates=10, store="b"), "far").tolist()
+    )

@@ -118,7 +118,7 @@ returned <- function(unit, value, given) {
   structure(about, class = "simstudy_model")
 }
 
-part_of_kept <- function(token, id, name) units[[token]]$kept[[id]]$model[[name]]
+part_of_kept <- function(token, id, names) .subset(units[[token]]$kept[[id]]$model, names)
 
 predict_kept <- function(token, id, X) {
   unit <- units[[token]]
