@@ -38,7 +38,8 @@ _ACCENTS = dict(
 _NUMBER = re.compile(r"(?<![\w.])(-?)(\d+\.?\d*|inf\b)(?:[eE]([-+]?)0*(\d+))?")
 _SCRIPT = re.compile(r"[_^](\{[^{}]*\}|.)")
 _SUBSCRIPTED = re.compile(r"\$(\\[a-zA-Z]+)\$\\_([a-zA-Z0-9])\b")  # ρ_y, once escaped
-_BREAK = re.compile(r"(?<= )|(?<=[^\W\d_]-)(?=[^\W\d_])")  # after a space, or a hyphen in a word
+# After a space, or after a hyphen between two words.
+_BREAK = re.compile(r"(?<= )|(?<=[^\W\d_]{3}-)(?=[^\W\d_]{3})")
 _LONGEST_WORD = 14  # a longer one may break anywhere
 
 # In ems of Computer Modern, rounded up.
