@@ -5,6 +5,7 @@ import pytest
 from tests.small import computed, row, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
+BOTH = ["code/mine.py:f", "code/same.py:g"]
 
 
 def risk(result, method):
@@ -19,24 +20,29 @@ def risk(result, method):
     ],
 )
 def test_editing_a_method_or_its_helper_recomputes_it_alone(method):
+    write("code/same.py", "def g(X, y):\n    return X[0]\n")
     write("code/mine.py", method)
     write("code/parts/helper.py", "SIZE = 0\n")
-    assert risk(run(add="code/mine.py:f"), "f") == 3
-    assert computed(run(add="code/mine.py:f")) == 0
+    assert risk(run(methods=BOTH), "f") == 3
+    assert computed(run(methods=BOTH)) == 0
     write("code/parts/helper.py", "SIZE = 2\n")
-    edited = run(add="code/mine.py:f")
+    edited = run(methods=BOTH)
     assert (computed(edited), risk(edited, "f")) == (40, 11)
     write("code/mine.py", method.replace("+", "-"))
-    edited = run(add="code/mine.py:f")
+    edited = run(methods=BOTH)
     assert (computed(edited), risk(edited, "f")) == (40, 27)
 
 
-def test_changed_options_designs_and_metrics_reuse_nothing():
+def test_a_changed_design_is_refitted_and_a_changed_metric_is_measured_again():
     def study(sigma="1", shift="0", power="1"):
         write("d.py", f"def d(rng, sigma=1.0):\n    return sigma * rng.normal(size=3) + {shift}")
         write("m.py", f"def m(fit, draw):\n    return fit.estimate ** {power}")
         keys = f"design: d.py:d\ngrid: {{sigma: {sigma}}}\nmethods: numpy:mean\nmetrics: m.py:m"
-        return computed(run(write("s.yaml", keys + "\nreplicates: 5")))
+        result = run(write("s.yaml", keys + "\nreplicates: 5"))
+        return computed(result), result.summary.estimate[0]
 
-    assert (study(), study()) == (5, 0)
-    assert study(sigma="2") == study(shift="1") == study(power="2") == 5
+    fits, mean = study()
+    assert (fits, study()) == (5, (0, mean))
+    assert study(sigma="2") == (5, pytest.approx(2 * mean))
+    assert study(shift="1") == (5, pytest.approx(mean + 1))
+    assert study(power="0") == (0, 1)
