@@ -4,6 +4,7 @@ import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
+from shutil import which
 
 import matplotlib.pyplot as plt
 import pytest
@@ -16,6 +17,10 @@ from tests.small import write
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+MARKS = {
+    "r.md": [pytest.mark.slow, pytest.mark.skipif(not which("Rscript"), reason="it needs R")],
+    "clusters.md": [pytest.mark.slow],
+}
 
 
 @pytest.fixture
@@ -23,7 +28,7 @@ def few_replicates(monkeypatch):
     build = experiment.build_simulation
 
     def build_small(keys, *rest):
-        return build(replace(keys, replicates=3, max_replicates=6), *rest)
+        return build(replace(keys, replicates=3, max_replicates=6, confirm=False), *rest)
 
     monkeypatch.setattr(experiment, "build_simulation", build_small)
     monkeypatch.setattr("joblib.cpu_count", lambda: 1)
@@ -40,7 +45,11 @@ def run_line(line):
 @pytest.mark.usefixtures("workdir", "few_replicates")
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("```(sh|python)", page.read_text())],
+    [
+        pytest.param(page, marks=MARKS.get(page.name, ()))
+        for page in PAGES
+        if re.search("```(sh|python)", page.read_text())
+    ],
     ids=Path.name.fget,
 )
 def test_a_pages_commands_and_code_run(page):

@@ -62,7 +62,8 @@ def run_all(
 
 def _run(experiment: Experiment, progress: Progress) -> "Findings | None":
     if experiment.settings.share:
-        return _compute_share(experiment, progress)
+        _compute_share(experiment, progress)
+        return None
     from simstudy.output.claiming import claim
     from simstudy.output.rendering import render
     from simstudy.output.writing import write

@@ -102,7 +102,8 @@ def _save(draw: Draw, path: Path) -> None:
     is_regression = len(draw.data) == 2 and np.ndim(draw.data[0]) == 2
     names = ["X", "y"] if is_regression else [f"data{index}" for index in range(len(draw.data))]
     if path.suffix.lower() == ".rds":
-        return _save_for_r(dict(zip(names, draw.data, strict=True)), draw.facts, path)
+        _save_for_r(dict(zip(names, draw.data, strict=True)), draw.facts, path)
+        return
     data = {name: np.asarray(part) for name, part in zip(names, draw.data, strict=True)}
     with replacing(path) as partial, partial.open("wb") as file:
         if path.suffix.lower() == ".csv":

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,9 +22,21 @@ def kernel(function: Function) -> Function:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(Function, numba.njit(function, cache=bool(folder), nogil=True, **_OPTIONS))
+        compiled = numba.njit(function, cache=bool(folder), nogil=True, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = users_setting
+    if cache := getattr(compiled, "_cache", None):
+        cache.load_overload = partial(_load_unless_damaged, cache, cache.load_overload)
+    return cast(Function, compiled)
+
+
+def _load_unless_damaged(cache: Any, load: Callable[..., Any], *arguments: Any) -> Any:
+    """numba does not sync its files, and fails on one that a crash has left short."""
+    try:
+        return load(*arguments)
+    except Exception:
+        cache.flush()
+        return None
 
 
 def helper(function: Function) -> Function:

@@ -103,7 +103,7 @@ class Checks:
             self._note_erratic(index, moved)
 
     def _moved(self, index: int, stored: Sequence[tuple[Cell, Source]]) -> set[str] | None:
-        """The names of what now comes out otherwise, and steadily so. None if nothing was redone."""
+        """The names of what now comes out otherwise, and steadily so. None if none was redone."""
         count = 0
         for cell, source, old in self._samples(stored):
             seconds = float(old.arrays[TIMES][0]) if TIMES in old.arrays else 0.0

@@ -29,7 +29,7 @@ def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
     if is_erratic:
         raise InputError(
             f"{found}, since each worker starts the design's own generator afresh; draw from the "
-            "design's first argument, as in rng.normal(size=n), not from a generator made in its file"
+            "design's first argument, as in rng.normal(size=n), not from one made in its file"
         )
     return (
         f"{found}. Unless the design is meant to be fixed, the standard errors are wrong: draw "
@@ -46,7 +46,7 @@ def _bits(draw: Draw) -> float:
             pieces = [np.ravel(np.asarray(column)) for column in columns]
         except ValueError:  # ragged
             pieces = [np.ravel(piece) for piece in part]
-        for values in (np.hstack(p) if p.dtype.hasobject and len(p) else p for p in pieces):
+        for values in (np.hstack(list(p)) if p.dtype.hasobject and len(p) else p for p in pieces):
             distinct, counts = np.unique(
                 values if values.dtype.kind in "biuf" else values.astype(str), return_counts=True
             )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pickle import UnpicklingError
 from typing import Self
 
 import numpy as np
@@ -19,7 +20,8 @@ ERROR, WARNING = "error", "warning"
 # could read the fit.
 TIME_LIMIT, PASSING, UNREAD = "time_limit", "passing", "unread"
 
-_SURROUNDINGS = (OSError, ImportError, MemoryError)
+# The last two are what a damaged cache raises.
+_SURROUNDINGS = (OSError, ImportError, MemoryError, EOFError, UnpicklingError)
 
 
 def value_name(quantity: str, estimand: str) -> str:

@@ -150,7 +150,7 @@ class Reuse:
         return Results(source.record.replicates, content.arrays, content.texts)
 
     def to_retry(self, source: Source, stored: Results) -> set[int]:
-        """Failures that this run need not share: of the surroundings, or of a shorter time limit."""
+        """Failures that this run need not share: of the surroundings, or of a shorter limit."""
         if not stored.texts or source.run == self.run:
             return set()
         limit = self._study.time_limit or math.inf

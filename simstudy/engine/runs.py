@@ -177,7 +177,7 @@ class Run:
         return OpenCell(held, pieces)
 
     def _take(self, held: Held, promised: np.ndarray, index: int, offer: Source) -> Iterator[Piece]:
-        """Add a source's fits to the cell, or else promise them and give the work that they need."""
+        """Add a source's fits to the cell, or else promise them and give the work they need."""
         span = offer.record.replicates
         rows, take = held.open_rows(index, span, ())
         if not (take & ~promised[rows]).any():

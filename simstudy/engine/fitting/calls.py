@@ -163,7 +163,7 @@ class Caller:
                 raise error
             return outcomes[row].returned
 
-        rows = [((row,), {}) for row in range(len(calls))]
+        rows: list[Arguments] = [((row,), {}) for row in range(len(calls))]
         found = self._run(
             result, replicates, rows, lambda *done: (settle(*done)[0], True), seeded=False
         )

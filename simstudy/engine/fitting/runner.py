@@ -168,7 +168,7 @@ class Runner:
                 )
         except NotKept as lack:
             self._refit_because = (
-                f"a metric needs its {lack}, which is an object or larger than keep={self._job.keep} bytes"
+                f"a metric needs its {lack}, which is an object or past keep={self._job.keep} bytes"
                 if str(lack)
                 else "a metric needs the object that it returned, which cannot be stored"
             )

@@ -127,7 +127,8 @@ class _Cluster:
 
         def settle(done: Any) -> None:
             try:
-                if reply := self._accepted(*done.result(), sent):
+                worker, answer = done.result()
+                if reply := self._accepted(worker, answer, sent):
                     local.set_result(reply)
                 else:
                     self.submit(client, task, local)

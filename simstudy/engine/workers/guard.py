@@ -51,8 +51,12 @@ def _guard(worker: int, run: int, memory: mmap.mmap) -> None:
             with contextlib.suppress(OSError):
                 end(worker, signal.SIGKILL)
 
+    def look_for_the_run(*_: object) -> None:
+        if os.getppid() != run:
+            end_worker()
+
     signal.signal(signal.SIGTERM, end_worker)
-    signal.signal(signal.SIGALRM, lambda *_: os.getppid() == run or end_worker())
+    signal.signal(signal.SIGALRM, look_for_the_run)
     signal.setitimer(signal.ITIMER_REAL, 0.2, 0.2)
     signal.pthread_sigmask(signal.SIG_SETMASK, ())
     while (ended := os.wait())[0] != worker:

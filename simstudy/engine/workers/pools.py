@@ -116,7 +116,7 @@ class _Crew:
         self._hiring.start()
 
     def submit(self, task: Task) -> Future[Reply]:
-        self._waiting.put((task, future := Future()))
+        self._waiting.put((task, future := Future[Reply]()))
         return future
 
     def depth(self) -> int:

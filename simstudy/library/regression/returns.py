@@ -49,9 +49,10 @@ def _checked_coefficients(
         spare_axes = (1,) * (1 + len(responses) - given.ndim)
         intercept = np.zeros((len(coef), *responses)) + given.reshape(*given.shape, *spare_axes)
     except (TypeError, ValueError):
+        kind = type(outputs["coef"][0]).__name__
         raise ValueError(
             "the method must return coefficients, a dict with coef and intercept, or an object "
-            f"with predict(); it returned a {type(outputs['coef'][0]).__name__} that is none of these"
+            f"with predict(); it returned a {kind} that is none of these"
         ) from None
     if coef.shape[1:] != (p, *responses) or intercept.shape[1:] != responses:
         raise ValueError(
@@ -81,23 +82,24 @@ def _declared_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
             or getattr(method, "__self__", 0) is not model
         ):
             return {}
-    coef = np.transpose(getattr(model, "coef_", None))
+    coef = np.transpose(getattr(model, "coef_", ()))
     if coef.shape != (X.shape[1], *y.shape[1:]):
         return {}
     return {"coef": coef, "intercept": np.zeros(y.shape[1:]) + model.intercept_}
 
 
 def _probed_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
+    # The probes lie outside the data, where a nonlinear model may well warn or fail.
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        if found := _coefficients_if_linear(model, X, y.shape[1:]):
+            return found
     fitted = predictions(model, X)
     if fitted.size != y.size or len(fitted) != len(y):
         raise ValueError(f"wrong shape: predict() gave {fitted.shape} where {y.shape} is needed")
-    # The probes lie outside the data, where a nonlinear model may well warn or fail.
-    with suppress(Exception), warnings.catch_warnings(action="ignore"):
-        return _coefficients_if_linear(model, X, fitted.reshape(y.shape))
     return {}
 
 
-def _coefficients_if_linear(model: Any, X: Floats, fitted: Floats) -> dict[str, Any]:
+def _coefficients_if_linear(model: Any, X: Floats, responses: tuple[int, ...]) -> dict[str, Any]:
     """Read the coefficients off predict(), which works for any pipeline and layout of coef_.
 
     They count only if they also give the predictions at the data and far outside them.
@@ -105,14 +107,13 @@ def _coefficients_if_linear(model: Any, X: Floats, fitted: Floats) -> dict[str, 
     p = X.shape[1]
     centre, spread = X.mean(axis=0), X.std(axis=0)
     steps = np.where(spread > 1e-12 * np.abs(centre), spread, 1.0)
-    far = centre - 3 * (X[:20] - centre)
-    probes = np.vstack([centre, centre + np.diag(steps), far])
-    values = predictions(model, probes).reshape(-1, *fitted.shape[1:])
+    probes = np.vstack([centre, centre + np.diag(steps), centre - 3 * (X[:20] - centre), X])
+    values = predictions(model, probes).reshape(len(probes), *responses)
     rise, size = values[1 : p + 1] - values[0], np.abs(values).max()
     rise[np.abs(rise) <= 1e-14 * size] = 0
     coef = (rise.T / steps).T
-    seen = np.concatenate([fitted, values[p + 1 :]]) - values[0]
-    if np.abs(seen - (np.vstack([X, far]) - centre) @ coef).max() > (
+    seen = values[p + 1 :] - values[0]
+    if np.abs(seen - (probes[p + 1 :] - centre) @ coef).max() > (
         1e-8 * np.abs(seen).max() + 1e-12 * size
     ):
         return {}

@@ -1,0 +1,103 @@
+"""A call that hangs or crashes is ended with all that it started."""
+
+import multiprocessing
+import shlex
+from pathlib import Path
+
+import joblib
+import psutil
+import pytest
+
+import simstudy
+from simstudy.engine.workers.pools import jobs_from_joblib
+from tests.engine.processes import is_gone
+from tests.small import least_squares, run, write
+
+pytestmark = pytest.mark.usefixtures("workdir")
+
+HANGS = """
+import multiprocessing, os, subprocess, time
+from simstudy import Draw
+def note(pid):
+    with open("pids", "a") as file:
+        print(pid, file=file)
+def sample(rng, stuck=False):
+    x = rng.normal(size=3)
+    if stuck and x[0] > 1:
+        time.sleep(600)
+    return Draw(x, truth=0.0)
+def mean(x): return x.mean()
+def pooled(x):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        note(pool.apply(os.getpid))
+        pool.apply(time.sleep, (600,))
+def hidden(x):
+    note(subprocess.Popen(["sleep", "600"], start_new_session=True).pid)
+    while True: pass
+def leaves(x):
+    note(subprocess.Popen(["sleep", "600"], start_new_session=True).pid)
+    return 0.0
+def slow_import(x):
+    import heavy
+    return 0.0
+def stuck(fit, draw): time.sleep(600)
+"""
+
+
+@pytest.mark.parametrize("method", ["pooled", "hidden", "leaves"])
+def test_no_child_outlives_its_fit_or_the_run(method):
+    write("m.py", HANGS)
+    keys = {"design": "m.py:sample", "methods": f"m.py:{method}", "metrics": "bias"}
+    try:
+        run(**keys, replicates=1, time_limit=1)
+        assert method == "leaves"
+    except simstudy.SimstudyError as error:
+        assert "passed the time limit of 1 s" in str(error)
+    pids = list(map(int, Path("pids").read_text().split()))
+    assert pids
+    assert all(not psutil.pid_exists(pid) or is_gone(psutil.Process(pid)) for pid in pids)
+
+
+def test_a_metric_is_timed_and_an_import_is_not():
+    write("m.py", HANGS), write("heavy.py", "import time\ntime.sleep(1)")
+    keys = {"design": "m.py:sample", "methods": "m.py:slow_import", "replicates": 1}
+    result = run(**keys, metrics=["bias", "m.py:stuck"], time_limit=0.5)
+    assert result.summary.failed.tolist() == [0, 1]
+    assert "metric passed the time limit" in result.study["failures"][0]["first_message"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("time.sleep(600)", "time limit"), ("os._exit(3)", "EXIT(3)"), ("1 / 0", "ZeroDivision")],
+)
+def test_a_design_that_fails_late_names_the_replicate(cli, fault, message):
+    write("m.py", HANGS.replace("time.sleep(600)", fault, 1))
+    words = "design=m.py:sample stuck=true methods=m.py:mean metrics=bias time_limit=0.5 jobs=1"
+    ended = cli(f"run sweep {words}")
+    line = ended.err.splitlines()[-1]
+    assert (ended.status, message in line, "in replicate" in line) == (2, True, True)
+    if fault == "1 / 0":
+        replayed = cli(shlex.join(shlex.split(line.partition("run: ")[2])[1:]))
+        assert (replayed.status, "1 / 0" in replayed.err) == (1, True)
+
+
+def test_a_daemon_process_may_run_a_study():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(_failures_of_a_run) == 0
+
+
+def _failures_of_a_run():
+    return run(methods=least_squares, jobs=2).summary.failed.sum()
+
+
+def test_joblibs_settings_give_the_number_of_jobs():
+    said = []
+    assert jobs_from_joblib(said.append) is None
+    with joblib.parallel_config(n_jobs=3):
+        assert jobs_from_joblib(said.append) == 3
+    with joblib.parallel_config("sequential"):
+        assert jobs_from_joblib(said.append) == 1
+    assert not said
+    with joblib.parallel_config("threading", n_jobs=2):
+        assert jobs_from_joblib(said.append) == 2
+    assert "ThreadingBackend is not used" in said[0]
