@@ -8,10 +8,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import Comparison, in_turns
-from simstudy.config import load_experiment
+from simstudy.config.experiment import load_experiment
 from simstudy.core.arrays import Floats
-from simstudy.engine.runs import job_of
-from simstudy.engine.tasks import Runner, Task
+from simstudy.engine.fitting.beacon import Beacon
+from simstudy.engine.fitting.calls import Scene
+from simstudy.engine.fitting.runner import Runner
+from simstudy.engine.results import value_name
+from simstudy.engine.tasks import Job, Task
 from simstudy.library.nagai2012.design import REPLICATES_PER_X, Multivariate
 from simstudy.study.experiment import Simulation
 from simstudy.study.streams import Stream
@@ -23,13 +26,10 @@ _SIGNAL = {"kappa": 5, "delta": 1, "rho_y": 0.2, "rho_x": 0.2}
 
 def _tuned(study: Simulation) -> Floats:
     """As a worker does it. The result is (replicates, methods)."""
-    runner, done = Runner(job_of(study)), []
-    task = Task(study.cells[0], range(study.replicates), tuple(range(len(study.methods))))
-    while task.replicates:
-        results = runner.run(task)
-        done.append(np.column_stack([scores.values[:, 0] for scores in results]))
-        task = replace(task, replicates=range(results[0].stop, study.replicates))
-    return np.concatenate(done)
+    runner, column = Runner(Job.of(study), Scene(Beacon())), value_name(study.quantities[0].key, "")
+    methods = tuple(range(len(study.methods)))
+    reply = runner.run(Task(study.cells[0], range(study.replicates), methods, whole=True))
+    return np.column_stack([results.arrays[column] for results in reply.results])
 
 
 def _plain(study: Simulation) -> Floats:

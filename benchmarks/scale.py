@@ -24,6 +24,6 @@ def measure() -> Iterator[Measurement]:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             seconds, peak = time_and_memory([*SIMSTUDY, "run", *words, "jobs=2"], folder)
-            sizes = [path.stat().st_size for path in folder.glob("results/store/**/*.parquet")]
+            sizes = [path.stat().st_size for path in folder.glob("results/store/**/*.npz")]
         stored = f"{len(sizes):,} stored files of {sum(sizes) / 1e6:,.0f} MB"
         yield Measurement(work, f"{seconds:.1f} s, a peak of {peak:,.0f} MB, {stored}")

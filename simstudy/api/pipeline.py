@@ -166,14 +166,3 @@ def _provenance(study: Simulation) -> dict[str, Any]:
             "metrics": {metric.name: metric.quantity.key for metric in study.metrics},
         },
     }
-
-
-def execute(experiment: Experiment, listener: Progress) -> Any:
-    with _with_replay_command(experiment):
-        return _run(experiment, listener)
-
-
-def update_scoreboard(experiments: list[Experiment]) -> None:
-    from simstudy.output import scoreboard
-
-    scoreboard.update_scoreboard(experiments)

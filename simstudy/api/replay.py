@@ -51,8 +51,8 @@ class Replayer:
         if not isinstance(study, Simulation):
             raise InputError(f"{study.name} is a worked example, which has no replicates")
         if swept := [name for name, values in study.grid.items() if len(values) > 1]:
-            example = " ".join(f"{name}={study.cells[0].shown[name]}" for name in swept)
-            raise InputError(f"replay needs one cell, not {len(study.cells)}; add, say, {example}")
+            example = study.invocation.replay({name: study.cells[0].shown[name] for name in swept})
+            raise InputError(f"replay needs one cell, not {len(study.cells)}; try {example}")
         names = [each.name for each in study.methods]
         if method is None and len(names) > 1:
             raise InputError(f"replay needs method=, one of {', '.join(names)}")

@@ -72,7 +72,7 @@ class Checks:
         name, first = self._study.methods[index].name, stored[0][1]
         moved = self._moved(index, stored)
         if moved is None:
-            is_doubted = first.columns is not None or any(
+            is_doubted = any(
                 use is Use.NONE for (other, _), use in self._worst_use.items() if other == index
             )
             use = Use.NONE if is_doubted else Use.AS_THEY_ARE
@@ -107,8 +107,11 @@ class Checks:
         count = 0
         for cell, source, old in self._samples(stored):
             seconds = float(old.arrays[TIMES][0]) if TIMES in old.arrays else 0.0
-            if self._spent[index] + seconds > (_EASY_SECONDS if count else _MOST_SECONDS):
-                return set() if count else None
+            if count and self._spent[index] + seconds > _EASY_SECONDS:
+                break
+            # Without one check, the fits of format 1 would all have to be made again.
+            if source.columns is None and self._spent[index] + seconds > _MOST_SECONDS:
+                return None
             self._tried.add(index)
             task, count = Task(cell, old.replicates, (index,)), count + 1
             fresh = self._timed(task).results[0]
@@ -156,7 +159,7 @@ class Checks:
         for cell, source in (stored[place] for place in places[::-1]):
             if results := self._reuse.read(source, outputs=True):
                 without = self._reuse.to_retry(source, results) | results.text(TIME_LIMIT).keys()
-                for row in _telling_rows(results, without)[: most // len(places)]:
+                for row in _telling_rows(results, without, most)[: most // len(places)]:
                     yield cell, source, results.part(results.replicates[row : row + 1])
 
     def _check_batches(self, index: int, cell: Cell) -> None:
@@ -185,15 +188,18 @@ class Checks:
             )
 
 
-def _telling_rows(results: Results, without: set[int]) -> list[int]:
-    """The last, each quantity's extremes, a failure, and then rows at even steps."""
+def _telling_rows(results: Results, without: set[int], most: int) -> list[int]:
+    """The last, each quantity's extremes, a failure, some zeros, and then rows at even steps."""
     count, start = len(results.replicates), results.replicates.start
     rows = [count - 1]
     for name, values in results.arrays.items():
         if name.startswith(VALUE) and not np.isnan(values).all():
             rows += [int(np.nanargmin(values)), int(np.nanargmax(values))]
     rows[3:3] = [replicate - start for replicate in list(results.text(ERROR))[:1]]
-    rows += np.linspace(0, count - 1, _FITS_OF_FORMAT1).astype(int).tolist()
+    # Format 1 stored a missing result as a miss, so the zeros are where a wrong figure would hide.
+    zeros = [np.flatnonzero(a == 0) for name, a in results.arrays.items() if name.startswith(VALUE)]
+    for among in (*sorted(filter(len, zeros), key=len), np.arange(count)):
+        rows += among[np.linspace(0, len(among) - 1, most // 2).astype(int)].tolist()
     return [row for row in dict.fromkeys(rows) if start + row not in without]
 
 

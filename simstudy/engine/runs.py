@@ -264,9 +264,3 @@ class Run:
             return self._exits.enter_context(dask_pool(study, jobs, say))
         jobs = settings.jobs or jobs_from_joblib(say)
         return self._exits.enter_context(local_pool(self._job, jobs, self._is_large))
-
-
-def count_missing(study: Simulation, store: object) -> int:
-    from simstudy.engine.plan import preview
-
-    return preview(study).missing

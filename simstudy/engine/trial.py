@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from simstudy.engine.fitting.beacon import Beacon
@@ -23,6 +24,12 @@ class FirstDraw(NamedTuple):
 def first_draws(design: Design, cells: Sequence[Cell], time_limit: float | None) -> list[FirstDraw]:
     with _facts_of(Job(design.code, time_limit=time_limit)) as facts_of:
         return [_first_draw(facts_of, cell) for cell in cells]
+
+
+@contextmanager
+def trial(design: Design, time_limit: float | None) -> Iterator[Callable[[Cell], FirstDraw]]:
+    with _facts_of(Job(design.code, time_limit=time_limit)) as facts_of:
+        yield partial(_first_draw, facts_of)
 
 
 def one_draw(design: Design, cell: Cell, replicate: int) -> Draw:

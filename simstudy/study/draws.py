@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 
 from simstudy.errors import unknown
-from simstudy.study.batching import is_raw, raw
 from simstudy.study.copies import shielded
 
 
@@ -81,6 +80,3 @@ class Draws:
         if not self.has(name):
             raise LookupError(f"the design gives no {name!r}; pass it as Draw(..., {name}=...)")
         return self.shared[name] if name in self.shared else np.asarray(self.each[name])
-
-
-batched, is_batched = raw, is_raw

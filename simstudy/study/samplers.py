@@ -1,12 +1,8 @@
 """A sampler draws the replicates of one cell of a design."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
-
 from simstudy.errors import ImpossibleCell, InputError
-from simstudy.study.draws import Draw, Draws
-from simstudy.study.streams import Address, Stream
+from simstudy.study.draws import Draws
+from simstudy.study.streams import Address
 
 MAX_MATRIX_ENTRIES = 25_000_000
 MAX_COLUMNS = 5_000
@@ -68,18 +64,3 @@ def check_size(rows: int, columns: int) -> None:
 def batch_for(entries: int) -> int:
     """How many replicates of this size stay within a processor's cache."""
     return max(1, _BATCH_ENTRIES // entries)
-
-
-@dataclass(frozen=True)
-class FunctionSampler(Sampler):
-    """A user's design: `function(rng, **parameters)` returns a Draw, or just the data."""
-
-    function: Callable[..., Any]
-    parameters: Mapping[str, Any]
-
-    def draw(self, address: Address, replicates: range) -> Draws:
-        drawn = self.function(address.generator(Stream.DATA, replicates[0]), **self.parameters)
-        if drawn is None:
-            raise ValueError("the design returned None")
-        parts = drawn if isinstance(drawn, tuple) else (drawn,)
-        return Draws.of(replicates, [drawn if isinstance(drawn, Draw) else Draw(*parts)])

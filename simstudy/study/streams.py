@@ -6,7 +6,6 @@ Released draws never change, so nothing here may be edited in a way that moves t
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Self
@@ -70,6 +69,3 @@ def generator_signature() -> str:
         rng.integers(9, size=5),
     ]
     return digest([f"{values[-1]:.9g}" for values in draws])
-
-
-globals_kept = nullcontext

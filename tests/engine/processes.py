@@ -36,7 +36,7 @@ def start(*words):
 
 
 def stored_files(store="results/store"):
-    return len(list(Path(store).rglob("*.parquet")))
+    return set(Path(store).rglob("*.npz"))
 
 
 def wait_until(condition, seconds=120):

@@ -81,6 +81,6 @@ def test_a_result_that_no_metric_can_read_is_an_error(returned):
     def design(rng):
         return Draw(rng.normal(size=4), truth=0.0)
 
-    with pytest.raises(simstudy.SimstudyError, match="no metric can read.*estimate") as error:
+    with pytest.raises(simstudy.SimstudyError, match=r"no metric can read.*estimate") as error:
         run(design=design, methods={"m": lambda x: returned}, metrics="bias")
     assert repr(returned) in str(error.value)

@@ -53,7 +53,7 @@ def test_a_killed_worker_changes_no_replicate(cluster, uninterrupted):
     workers = cluster.add_workers(2)
     write_method()
     process = start("engine=dask", f"engine.address={cluster.address}")
-    wait_until(lambda: stored_files() > 10)
+    wait_until(lambda: len(stored_files()) > 1)
     assert process.poll() is None
     workers[0].kill()
     message = process.communicate()[1]

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("workdir")
 
 def stop_after_more_is_stored(send, delay=0.0):
     before, process = stored_files(), start("jobs=1")
-    wait_until(lambda: stored_files() > before)
+    wait_until(lambda: stored_files() - before)
     time.sleep(delay)
     children = psutil.Process(process.pid).children(recursive=True)
     assert children

@@ -22,7 +22,7 @@ UNSEEN = """
 import subprocess
 from functools import cache
 from simstudy import Draw
-def unseen(name): return float(subprocess.check_output(["cat", name]))
+def unseen(name): return float(subprocess.check_output(["sh", "-c", f"cat {name[:-1]}?"]))
 def sample(rng): return Draw(rng.normal(size=3) + unseen("design"), truth=0.0)
 def shifted(x): return x.mean() + unseen("method")
 def mean(x): return x.mean()

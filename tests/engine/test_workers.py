@@ -40,7 +40,7 @@ def leaves(x):
 def slow_import(x):
     import heavy
     return 0.0
-def stuck(fit, draw): time.sleep(600)
+def endless(fit, draw): time.sleep(600)
 """
 
 
@@ -61,7 +61,7 @@ def test_no_child_outlives_its_fit_or_the_run(method):
 def test_a_metric_is_timed_and_an_import_is_not():
     write("m.py", HANGS), write("heavy.py", "import time\ntime.sleep(1)")
     keys = {"design": "m.py:sample", "methods": "m.py:slow_import", "replicates": 1}
-    result = run(**keys, metrics=["bias", "m.py:stuck"], time_limit=0.5)
+    result = run(**keys, metrics=["bias", "m.py:endless"], time_limit=0.5)
     assert result.summary.failed.tolist() == [0, 1]
     assert "metric passed the time limit" in result.study["failures"][0]["first_message"]
 

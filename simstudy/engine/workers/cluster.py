@@ -18,6 +18,7 @@ from simstudy.engine.workers.pools import Pool, packed, usable_cores
 from simstudy.engine.workers.process import Setup
 from simstudy.errors import SimstudyError, describe
 from simstudy.study.experiment import Simulation
+from simstudy.usercode import travel
 from simstudy.usercode.dependencies import Surroundings, state_of
 
 _CONNECT_SECONDS = 5
@@ -27,7 +28,6 @@ _OUR_PACKAGES = ("numpy", "scipy", "numba", "scikit-learn")
 # simstudy, and the scheduler has nothing to import.
 _PROGRAM = """
 import importlib, importlib.metadata, sys
-from distributed import get_worker
 
 def version(name):
     try:
@@ -37,22 +37,25 @@ def version(name):
             return importlib.import_module(name).__version__
         return importlib.metadata.version(name)
     except ImportError:
-        return "none"
+        return "absent"
 
 def main():
-    address = get_worker().address
-    passed = vars(get_worker()).setdefault("simstudy_passed", set())
+    passed = vars(sys).setdefault("simstudy_passed", set())
     if repr(wanted) not in passed:
         for name, ours in wanted["versions"].items():
             if version(name) != ours:
-                return address, (name, version(name), ours)
+                return name, version(name), ours
         for name, theirs in importlib.import_module(module).environment().items():
             if theirs != wanted["environment"][name]:
-                return address, (name, theirs, wanted["environment"][name])
+                return name, theirs, wanted["environment"][name]
         passed.add(repr(wanted))
-    return address, verb and getattr(importlib.import_module(module), verb)(*arguments)
+    return verb and getattr(importlib.import_module(module), verb)(*arguments)
+
+answer = main()
+if verb == "run":
+    answer = importlib.import_module("distributed").get_worker().address, answer
 """
-_RUN_PROGRAM = "(lambda scope: exec(program, scope) or scope['main']())(dict(given))"
+_RUN_PROGRAM = "(lambda scope: exec(program, scope) or scope['answer'])(dict(given))"
 
 
 @contextmanager
@@ -90,8 +93,6 @@ class _Cluster:
         self._add({name: state for code in job.codes for name, state in code.observed().items()})
 
     def _add(self, read: Mapping[str, str]) -> None:
-        from simstudy.usercode import travel
-
         self._sent = self._sent | {name: state_of(name) for name in read}
         codes = [code for code in self._job.codes if not code.built_in]
         bundle = pickle.dumps(travel.pack(codes, self._sent)) if codes else b""
@@ -114,7 +115,7 @@ class _Cluster:
                 raise SimstudyError(
                     f"the Dask worker {address} cannot run simstudy: {describe(answer)}"
                 )
-            _require_same(*answer)
+            _require_same(address, answer)
 
     def submit(self, client: Any, task: Task, local: Future[Reply]) -> Future[Reply]:
         with self._lock:
@@ -180,6 +181,7 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
             distributed.LocalCluster(  # type: ignore[no-untyped-call]
                 n_workers=jobs,
                 threads_per_worker=1,
+                processes=False,  # fits run in child processes anyway, and need no __main__ guard
                 host="127.0.0.1",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
