@@ -55,8 +55,9 @@ def _is_wide(row: Row, filled: int, numbers: int) -> bool:
     """Whether it has cells enough to name a table whose rows have these counts."""
     if 1 < numbers <= row.filled + 1 and "  " in row.line and not any(map(is_number, row.cells)):
         return True  # spaces in the rows' names make them seem longer than they are
-    beside_row_names = row.cells[0] == "" or (len(row.cells) == 1 and row.line.startswith('"'))
-    return 2 * row.filled > filled or (filled == 2 and beside_row_names)
+    if row.cells[0] == "" and row.cells[-1] and len(row.cells) >= filled:
+        return True  # the rows' names have none above them
+    return 2 * row.filled > filled or (filled == 2 == len(row.cells) + 1 and row.line[:1] == '"')
 
 
 def _is_data(row: Row, filled: int) -> bool:

@@ -113,23 +113,28 @@ def _without_remarks(head: Row, body: list[Row], delimiter: str, notes: list[Not
     """Drop comment lines, repeats of the header, and lines of prose below the table."""
     kept = [row for row in without_comments(body) if row.cells != head.cells]
 
-    def is_prose(row: Row) -> bool:
-        if delimiter == " " and not is_number(row.cells[0]) and not is_missing(row.cells[0]):
-            words = sum(not is_number(cell) and not is_missing(cell) for cell in row.cells)
-            usual = sum(not is_number(cell) for cell in kept[0].cells)
-            if words > usual + 1 and 2 * words > len(row.cells) != len(kept[0].cells):
-                return True
-        text = "".join(row.cells)
-        is_value = is_number(text) or is_missing(text) or is_logical([text])
-        return row.filled == 1 < head.filled and not is_value
-
-    while len(kept) > 1 and is_prose(kept[-1]):
+    while len(kept) > 1 and (
+        _is_lone_text(kept[-1], head) or (delimiter == " " and _is_sentence(kept[-1], kept[0]))
+    ):
         kept.pop()
     if len(kept) < len(body):
         numbers = {row.number for row in kept}
         remarks = [row for row in body if row.number not in numbers]
         notes.append(Note(f"Skipped {rows_named(remarks)}: text, not data."))
     return kept
+
+
+def _is_lone_text(row: Row, head: Row) -> bool:
+    text = "".join(row.cells)
+    is_value = is_number(text) or is_missing(text) or is_logical([text])
+    return row.filled == 1 < head.filled and not is_value
+
+
+def _is_sentence(row: Row, first: Row) -> bool:
+    """Spaces split a sentence into cells. A long name of a row has the row's numbers after it."""
+    values, usual = (sum(is_number(c) or is_missing(c) for c in r.cells) for r in (row, first))
+    words = len(row.cells) - values
+    return values < usual and words > len(first.cells) - usual + 1 and not is_number(row.cells[-1])
 
 
 def _as_sheet(head: Row, body: list[Row], source: str, delimiter: str, notes: list[Note]) -> Sheet:

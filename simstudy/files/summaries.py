@@ -19,7 +19,7 @@ from simstudy.files.sheet import Sheet
 _SURE = re.compile(
     r"((grand|overall|column|sample) |sub-?)?(totals?|sums?|summe|gesamt|means?|averages?|avg"
     r"|mittelwert|moyenne|median|variance|minimum|maximum|std|st(an)?d?(ard)?\W*(dev|err)\w*(\.[sp])?"
-    r"|合計|平均|합계|평균)(\W*\(.*\)| of .*| value)?\W*",
+    r"|合計|平均|합계|평균)(\W*\(.*\)| ?±.*| of .*| value)?\W*",
     re.IGNORECASE,
 )
 # SD is also South Dakota, and Max a person.

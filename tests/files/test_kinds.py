@@ -40,7 +40,7 @@ SAME = {
     "rows drawn twice": named('"y" "a"', ['"70" ', '"4" ', '"70.1" ']),
     "rows called #1": named("id,y,a", ["#1,", "#2,", "#3,"], COMMAS),
     "row names with spaces": "               y     a\nFiat 128    0.50  1.50\n"
-    "Volvo 142E -1.25  0.25\nValiant     2.00 -3.50\n",
+    "Volvo 142E -1.25  0.25\nA B C D E   2.00 -3.50\n",
     "dates with times": "               when     y     a\n2024-01-05 10:00:00  0.50  1.50\n"
     "2024-01-06 10:00:00 -1.25  0.25\n2024-01-07 10:00:00  2.00 -3.50\n",
 }
@@ -58,6 +58,7 @@ REFUSED = {
     "counts are no row numbers": (named("y a", ["310 ", "95 ", "207 "]), "no column name"),
     "a gap that has closed": ("y a b\n1 2 3\n4 6\n7 8 9\n", "row 3: 2 cells"),
     "text of two words": ("id a town y\np 1 Los Altos 2\nq 3 San Jose 4\n", "quotes round"),
+    "two levels of row names": (named(",,y,a", ["p,1,", "p,2,", "q,1,"], COMMAS), "no column name"),
     "data without a name": (named(",y,a", ["0.7,", "0.1,", "0.9,"], COMMAS), "could be data"),
     "a dummy without a name": (named(",y,a", ["0,", "1,", "0,"], COMMAS), "could be data"),
     "no names, but labels": ("p,0.5,1.5\nq,-1.25,0.25\nr,2,-3.5\n", "a row like those below"),
