@@ -14,6 +14,7 @@ from simstudy.core.classics.spectrum import decompose, ratio, standardizer, sum_
 from simstudy.core.classics.validation import Progress, fixed_basis_press
 from simstudy.estimators._base import KimsForm
 from simstudy.estimators._checks import column_positions, one_of, warn
+from simstudy.estimators._folds import one_by_one
 from simstudy.estimators._inputs import checked_rows
 
 
@@ -45,9 +46,6 @@ class OLS(KimsForm):
         self._set_coefficients(coef, centre.mean - spectrum.standardize.mean @ coef)
         self._set_kims_form(spectrum, np.eye(spectrum.rank), coef)
         self.residual_df_ = model.freedom
-        if folds := self._group_folds(X, Y):
-            press = fixed_basis_press(spectrum.U, model.centred_Y, model.intercept, folds)
-            self.press_ = self._by_response(press[-1])
 
     @cached_property
     def determined_(self) -> Bools:
@@ -99,7 +97,14 @@ class OLS(KimsForm):
 
     @cached_property
     def press_(self) -> Any:
-        return self._by_response(self._model.press())
+        model, groups = self._model, self._row_groups
+        if groups is None:
+            return self._by_response(model.press())
+        U, Y = model.spectrum.U, model.centred_Y
+        if not np.ptp(groups):  # leaving out the only group leaves nothing
+            return self._by_response(np.full(Y.shape[1], np.inf))
+        folds = one_by_one(U, Y, groups)
+        return self._by_response(fixed_basis_press(U, Y, model.intercept, folds)[-1])
 
     @cached_property
     def r2_cv_(self) -> Any:

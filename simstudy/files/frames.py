@@ -7,7 +7,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.files.rows import check_size, tidy
-from simstudy.files.sheet import ROW_NAMES, Sheet
+from simstudy.files.sheet import READ_BACK, ROW_NAMES, Sheet
 
 
 def frame_as_sheet(frame: pd.DataFrame, source: str, skip: Collection[object] = ()) -> Sheet:
@@ -23,6 +23,8 @@ def frame_as_sheet(frame: pd.DataFrame, source: str, skip: Collection[object] = 
         row_names = ROW_NAMES if index.name is None else tidy(str(index.name))
         if row_names not in dict(columns):
             columns.insert(0, (row_names, _cells(index.to_series())))
+    elif READ_BACK.fullmatch(columns[0][0]):
+        row_names = columns[0][0]
     for name, count in Counter(name for name, _ in columns).items():
         if count > 1:
             raise InputError(f"{source} has {count} columns called {name!r}; rename them")

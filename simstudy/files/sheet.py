@@ -21,7 +21,7 @@ from simstudy.files.text import decode_data, read_bytes
 from simstudy.files.workbook import is_workbook, split_workbook
 
 ROW_NAMES = "row name"  # what a first column without a name is called
-_READ_BACK = re.compile(r"Unnamed: 0(\.\d+)*|\.\.\.1")  # what pandas and readr call such a column
+READ_BACK = re.compile(r"Unnamed: 0(\.\d+)*|\.\.\.1")  # what pandas and readr call such a column
 _RULE = re.compile(r"[-=_+:]{3,}")
 
 
@@ -162,7 +162,7 @@ def _columns(
     columns: list[tuple[str, tuple[str, ...]]] = []
     for position, (name, column) in enumerate(zip_longest(names, cells), 1):
         column = column or empty
-        if name and not _READ_BACK.fullmatch(name):
+        if name and not READ_BACK.fullmatch(name):
             columns.append((name, column))
         elif any(column) and not columns:
             columns.append((ROW_NAMES, column))

@@ -74,7 +74,8 @@ def _named_rows(cells: Cells) -> list[int]:
     ):
         end -= 1
     closing = range(end, len(cells))
-    if len(closing) < 2 or any(map(_POSSIBLE.fullmatch, cells[:end])):
+    a_series = all(re.search(r"\d", cells[row]) for row in closing)  # doses of 5% and 10%
+    if len(closing) < 2 or a_series or any(map(_POSSIBLE.fullmatch, cells[:end])):
         closing = range(0)
     return sorted({*closing, *(row for row, cell in enumerate(cells) if cell in sure)})
 

@@ -63,8 +63,8 @@ def test_repeats_of_noise_flatter_only_without_groups():
     groups = np.repeat(np.arange(12), 3)
     spectra = rng.normal(size=(12, 40))[groups] + rng.normal(size=(36, 40)) / 100
     noise = rng.normal(size=12)[groups]
-    assert e.nested_validation(e.PLS(), spectra, noise, cv="loo").r2 > 0.95
-    assert e.nested_validation(e.PLS(), spectra, noise, groups=groups).r2 < 0.3
+    assert e.nested_validation(e.PLS(10), spectra, noise, cv="loo").r2 > 0.95
+    assert e.nested_validation(e.PLS(10), spectra, noise, groups=groups).r2 < 0.3
 
 
 def test_dropped_rows_take_their_groups_along():
@@ -76,6 +76,7 @@ def test_dropped_rows_take_their_groups_along():
 TUNED = {
     "ours": e.PLS(cv=GroupKFold(3)),
     "in a pipeline": make_pipeline(StandardScaler(), e.PLS(cv=GroupKFold(3))),
+    "as a step": make_pipeline(e.PLS(cv=GroupKFold(3)), LinearRegression()),
     "a grid search": GridSearchCV(Ridge(), {"alpha": [0.1, 10]}, cv=GroupKFold(3)),
 }
 
@@ -118,3 +119,10 @@ def test_a_search_says_that_it_ignores_groups():
 def test_bad_groups(cv, groups, message):
     with pytest.raises(InputError, match=message):
         e.PLS(cv=cv).fit(X, y, groups=groups)
+
+
+def test_least_squares_needs_no_second_group_in_a_fold():
+    halves = np.arange(24) % 2
+    found = e.nested_validation(e.OLS(), X, y, groups=halves)
+    close(found.press, e.OLS().fit(X, y, groups=halves).press_)
+    assert found.models[0].press_ == np.inf

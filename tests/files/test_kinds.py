@@ -163,9 +163,9 @@ def test_summary_rows_are_all_named_at_once(saved, text, rows):
     assert caught.value.hint.endswith(f"skip={rows}")
 
 
-@pytest.mark.parametrize("last", ["SD", "Max"])
+@pytest.mark.parametrize("last", [{"s14": "SD"}, {"s14": "Max"}, {"s13": "5%", "s14": "10%"}])
 def test_a_sample_with_the_name_of_a_statistic(saved, last):
-    assert len(read_data(saved(SAMPLES.rename({"s14": last}).to_csv()))) == 15
+    assert len(read_data(saved(SAMPLES.rename(last).to_csv()))) == 15
 
 
 def test_a_centre_point_and_a_method_called_mean_are_data(saved):

@@ -330,6 +330,8 @@ def test_a_data_frame_is_read_by_the_rules_of_a_file():
     assert list(found.coefficients.predictor[1:]) == ["900", "902", "904", "treated"]
     assert list(found.fitted.row) == list(frame.index.drop(103))
     assert "Left out as dates: day." in found.notes and found.predictions is None
+    read_back = DATA.reset_index(drop=True).reset_index(names="Unnamed: 0")
+    assert "Unnamed: 0" not in set(api.fit(read_back, "y", "ols").coefficients.predictor)
     with pytest.raises(InputError, match="'mean' looks like a summary"):
         api.fit(pd.concat([DATA, DATA.agg(["mean"])]), "y", "ols")
 
