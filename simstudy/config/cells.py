@@ -1,13 +1,13 @@
 """The cells that a grid makes of a design, each tried once."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from simstudy.engine.trial import FirstDraw, first_draws
+from simstudy.engine.trial import FirstDraw, trial
 from simstudy.errors import ImpossibleCell, InputError
 from simstudy.study.design import (
     REQUIRED,
@@ -37,42 +37,49 @@ class CellMaker:
     def __init__(self, design: Design, seed: int, time_limit: float | None) -> None:
         self._design, self._seed, self._time_limit = design, seed, time_limit
         self._loaded, self._cells = design.code.load(), Cells()
-        self._draws = digest(design.code.fingerprint, generator_signature())
-        self._defaults = {name: each.default for name, each in design.parameters.items()}
-        self._readers: dict[str, Callable[[Path], Any]] = {
-            name: cache(each.kind.read) for name, each in design.parameters.items() if each.is_file
-        }
+        parameters = design.parameters
+        self._defaults = {name: each.default for name, each in parameters.items()}
+        self._required = [name for name, value in self._defaults.items() if value is REQUIRED]
+        self._readers = {name: cache(p.kind.read) for name, p in parameters.items() if p.is_file}
+        self._floats = {name for name, p in parameters.items() if p.kind in (float, float | None)}
+        self._code = digest(
+            design.code.fingerprint, generator_signature(), canonical(self._defaults)
+        )
 
     def make(self, rows: Iterable[dict[str, Any]], for_replay: bool, for_facts: bool) -> Cells:
         """A replay draws in the foreground, so nothing that it need not try is tried for it."""
-        cells, built_in = self._cells, self._design.code.built_in
+        cells = self._cells
         with self._design.code.active():
             for shown in rows:
                 try:
                     cells.possible.append(self._cell(shown))
                 except ImpossibleCell as rule:
                     cells.skipped.append((shown, str(rule)))
-        if built_in and for_facts:
-            self._keep(cells.possible[:1], first_draws(self._design, cells.possible[:1], None))
-        elif not built_in and (not for_replay or any(map(self._whole_floats, cells.possible))):
-            cells.possible = self._keep(*self._tried(cells.possible))
+        if self._design.code.built_in:
+            if for_facts:
+                self._tried(cells.possible[:1], None)
+        elif not for_replay or any(self._whole_floats(cell.shown) for cell in cells.possible):
+            cells.possible = self._tried(cells.possible, self._time_limit)
         if not cells.possible:
             shown, reason = cells.skipped[0]
             raise InputError(f"no cell is possible: at {spell(shown)}, {reason}")
         return cells
 
     def _cell(self, shown: dict[str, Any]) -> Cell:
-        values = self._defaults | {name: as_lists(value) for name, value in shown.items()}
-        if missing := [name for name, value in values.items() if value is REQUIRED]:
-            raise InputError(f"the design {self._design.name} needs a value for {missing[0]}=")
-        values |= {name: read(Path(values[name])) for name, read in self._readers.items()}
-        address = Address.of(self._seed, self._design.name, self._design.changed(values))
+        for name in self._required:
+            if name not in shown:
+                raise InputError(f"the design {self._design.name} needs a value for {name}=")
+        given = {name: as_lists(value) for name, value in shown.items()}
+        for name, read in self._readers.items():
+            given[name] = read(Path(given.get(name, self._defaults[name])))
+        values = self._defaults | given
+        address = Address.of(self._seed, self._design.name, self._design.changed(given))
         sampler = self._sampler(values)
-        if sampler.remark:
-            self._cells.remarks[sampler.remark] = None
+        if remark := sampler.remark:
+            self._cells.remarks[remark] = None
         # 1 and 1.0 have one address, but a design may make different data of them.
-        floats = [f"{name}={shown[name]}" for name in self._whole_in(shown)]
-        key = digest(self._draws, address.entropy, canonical(values), *sorted(floats))
+        floats = sorted(f"{name}={shown[name]}" for name in self._whole_floats(shown))
+        key = digest(self._code, address.entropy, floats)
         return Cell(shown, values, address, key, sampler.unit, sampler.published_from_one_unit)
 
     def _sampler(self, values: dict[str, Any]) -> Sampler:
@@ -83,50 +90,44 @@ class CellMaker:
                 raise
             return Sampler()  # its first draw fails in the same way, and is reported
 
-    def _whole_floats(self, cell: Cell) -> list[str]:
-        return self._whole_in(cell.shown)
-
-    def _whole_in(self, shown: Mapping[str, Any]) -> list[str]:
+    def _whole_floats(self, shown: Mapping[str, Any]) -> list[str]:
         """The parameters that have a value such as 30.0, and would have been given 30 as 30."""
-        parameters = self._design.parameters
         return [
             name
             for name, value in shown.items()
-            if _has_whole_float(value)
-            and (isinstance(value, tuple) or parameters[name].kind not in (float, float | None))
+            if _has_whole_float(value) and (isinstance(value, tuple) or name not in self._floats)
         ]
 
-    def _tried(self, cells: Sequence[Cell]) -> tuple[list[Cell], list[FirstDraw]]:
-        """A cell that fails with 30.0 is tried with 30, for as few of its parameters as will do."""
-        cells, firsts = list(cells), first_draws(self._design, cells, self._time_limit)
-        retries = {i: self._retries(cells[i]) for i, first in enumerate(firsts) if first.error}
-        while others := {i: other for i in retries if (other := next(retries[i], None))}:
-            tried = first_draws(self._design, list(others.values()), self._time_limit)
-            for (index, other), first in zip(others.items(), tried, strict=True):
-                if not first.error:
-                    cells[index], firsts[index] = other, first
-                    del retries[index]
-        return cells, firsts
-
-    def _retries(self, cell: Cell) -> Iterator[Cell]:
-        names = self._whole_floats(cell)
-        fewer = (c for size in range(1, len(names)) for c in itertools.combinations(names, size))
-        for chosen in filter(None, [*itertools.islice(fewer, _MOST_RETRIES), names]):
-            yield self._cell(cell.shown | {name: _as_whole(cell.shown[name]) for name in chosen})
-
-    def _keep(self, cells: Sequence[Cell], firsts: Sequence[FirstDraw]) -> list[Cell]:
-        found, kept = self._cells, []
-        for cell, first in zip(cells, firsts, strict=True):
-            if first.impossible:
-                found.skipped.append((cell.shown, first.impossible))
-                continue
-            kept.append(cell)
-            if first.error:
-                found.failure = found.failure or (cell, first.error)
-            else:
+    def _tried(self, cells: list[Cell], time_limit: float | None) -> list[Cell]:
+        """Those that are possible. After a failure, which ends the run, no more are tried."""
+        found, kept = self._cells, list[Cell]()
+        with trial(self._design, time_limit) as first_draw:
+            for index, written in enumerate(cells):
+                cell, first = self._working(written, first_draw)
+                if first.error:
+                    found.failure = cell, first.error
+                    return [*kept, cell, *cells[index + 1 :]]
+                if first.impossible:
+                    found.skipped.append((cell.shown, first.impossible))
+                    continue
+                kept.append(cell)
                 known = first.facts if found.facts is None else found.facts
                 found.facts = [name for name in known if name in first.facts]
         return kept
+
+    def _working(
+        self, cell: Cell, first_draw: Callable[[Cell], FirstDraw]
+    ) -> tuple[Cell, FirstDraw]:
+        """A cell that fails with 30.0 is tried with 30, for as few of its parameters as will do."""
+        first = first_draw(cell)
+        if not (first.error and (names := self._whole_floats(cell.shown))):
+            return cell, first
+        fewer = (c for size in range(1, len(names)) for c in itertools.combinations(names, size))
+        for chosen in [*itertools.islice(fewer, _MOST_RETRIES), names]:
+            other = self._cell(cell.shown | {name: _as_whole(cell.shown[name]) for name in chosen})
+            if not (again := first_draw(other)).error:
+                break
+        return (cell, first) if again.error == first.error else (other, again)
 
 
 def _has_whole_float(value: Any) -> bool:

@@ -15,6 +15,8 @@ REQUIRED = inspect.Parameter.empty
 
 def canonical(value: Any) -> Any:
     """The one JSON value for all spellings of a parameter: 1.0 is 1, and a file is its content."""
+    if type(value) in (int, str):
+        return value
     if isinstance(value, float) and value.is_integer():
         return int(value)
     if isinstance(value, list | tuple):

@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -219,3 +220,11 @@ def test_a_design_that_fails_at_once_names_the_replay_that_shows_why(cli):
     replayed = cli(failed.err.partition("run: simstudy")[2])
     assert replayed.status == 1
     assert "1 / n" in replayed.err
+
+
+@pytest.mark.slow
+def test_a_design_that_hangs_costs_one_time_limit(cli):
+    body = "open('tried', 'a').write('x'); __import__('time').sleep(60)"
+    failed = cli(f"run {own_study('n=1', body=body)} n=range(0,50) time_limit=0.5")
+    assert (failed.status, Path("tried").read_text()) == (2, "x")
+    assert "n=0, replicate 0" in failed.err
