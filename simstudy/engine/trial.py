@@ -1,6 +1,6 @@
 """Draw single replicates outside a run, to see that a design works and what it gives."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import NamedTuple
@@ -19,11 +19,6 @@ class FirstDraw(NamedTuple):
     facts: tuple[str, ...] = ()
     impossible: str = ""
     error: str = ""
-
-
-def first_draws(design: Design, cells: Sequence[Cell], time_limit: float | None) -> list[FirstDraw]:
-    with _facts_of(Job(design.code, time_limit=time_limit)) as facts_of:
-        return [_first_draw(facts_of, cell) for cell in cells]
 
 
 @contextmanager
