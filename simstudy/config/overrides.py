@@ -23,7 +23,7 @@ _ONE_TEXT = (
     "published",
     "published.file",
 )
-# Words that need no parser, whose import would be a tenth of a small study's time.
+# Words that need no parser, which is slow to import.
 _PLAIN = re.compile(
     r"-?(0|[1-9]\d{0,17})(\.\d+)?(e-?[1-9]\d?)?|\d+/\d+|(?!(inf|nan|yes|no|on|off)$)[a-z]\w*",
     re.ASCII | re.IGNORECASE,

@@ -1,6 +1,6 @@
 """Check values against the types of a dataclass, in words that name the key.
 
-pydantic would add a tenth of a second to each run. Neither it nor msgspec suggests the nearest
+pydantic would add its import to each run. Neither it nor msgspec suggests the nearest
 key, or reads `no` as text where text is wanted.
 """
 
