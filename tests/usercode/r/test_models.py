@@ -34,6 +34,8 @@ def least_squares(columns, rows=slice(None)):
         ("lm(y ~ ., data.frame(X[, c(4, 2)], y))", [[3, 1]]),
         ("a <- X[, 3]; lm(y ~ I(2 * a))", [[2]]),
         ("lm(y ~ 1)", [[]]),
+        ("aov(y ~ X4 + X2, data.frame(X, y))", [[3, 1]]),
+        ("lm(y ~ . - X3, data.frame(X, y))", [[0, 1, 3]]),
         ("x <- X[, 2]; nls(y ~ a + b * x, start = list(a = 0, b = 0))", [[1]]),
         ("lm(y ~ ., data.frame(X, y)[1:12, ])", [ALL, slice(12)]),
         ("lm(y ~ X, subset = 1:12)", [ALL, slice(12)]),
@@ -65,8 +67,18 @@ def test_a_model_that_cannot_use_new_rows_says_so(r_function, body):
         model.predict(NEW)
 
 
+@pytest.mark.parametrize(
+    "terms", ["X2 + X1 - 1", "X1 * X2", "X1 + offset(X2)", "X1 + I(X2^2)", "X1, offset = X3"]
+)
+def test_an_lm_predicts_as_it_does_in_r(r_function, terms):
+    fit = f"lm(y ~ {terms}, data = data.frame(X, y))"
+    model = r_function(f"f <- function(X, y) {fit}")(X, Y)
+    in_r = r_function(f"f <- function(X, y, new) unname(predict({fit}, data.frame(new)))")
+    np.testing.assert_allclose(model.predict(NEW), in_r(X, Y, NEW))
+
+
 def test_a_model_outlives_the_r_that_fitted_it(r_function):
-    function = r_function("f <- function(X, y) if (y[1] == 0) quit() else lm(y + rnorm(20) ~ X)")
+    function = r_function("f <- function(X, y) if (y[1] == 0) quit() else glm(y + rnorm(20) ~ X)")
     fit, crash = Call((X, Y), {}, bytes(32)), Call((X, 0 * Y), {}, bytes(32))
     before, _, after = function.call_each([fit, crash, fit], None)
     assert np.array_equal(before.returned.predict(NEW), after.returned.predict(NEW))

@@ -112,10 +112,11 @@ keep_packages <- function(unit) {
 # A model stays here, with the state that its fit left, and Python gets its number.
 returned <- function(unit, value, given) {
   if (!can_predict(value)) return(exported(value))
-  state <- capture(unit$state$environments)
+  linear <- linear_form(value, given$arguments[[1]])
+  state <- if (is.null(linear)) capture(unit$state$environments) else unit$state
   unit$kept[[given$id]] <- list2env(list(model = value, X = given$arguments[[1]], state = state))
-  about <- list(class = class(value)[1], names = as.list(if (is.list(value)) names(value)))
-  structure(about, class = "simstudy_model")
+  names <- as.character(if (is.list(value)) names(value))
+  structure(list(class = class(value)[1], names = names, linear = linear), class = "simstudy_model")
 }
 
 part_of_kept <- function(token, id, names) .subset(units[[token]]$kept[[id]]$model, names)
