@@ -179,7 +179,8 @@ def test_dask_gives_the_same_replicates():
         "sub/far.R",
         """
         source("../mine.R")
-        far <- function(X, y, k = 1) noisy(X, y) + scan(sprintf("../data/shift%d.txt", k), quiet = TRUE)
+        shift <- function(k) scan(sprintf("../data/shift%d.txt", k), quiet = TRUE)
+        far <- function(X, y) noisy(X, y) + shift(1)
     """,
     )
     study = {"design": "design.R:sparse", "methods": "sub/far.R:far", "metrics": "risk"}
