@@ -4,8 +4,8 @@ import importlib
 import platform
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
@@ -64,16 +64,23 @@ def _run(experiment: Experiment, progress: Progress) -> "Findings | None":
     if experiment.settings.share:
         _compute_share(experiment, progress)
         return None
+    if isinstance(experiment, Example):
+        return _publish(experiment, lambda _: _work_through(experiment), progress)
+    with closing(Run(experiment, progress)) as run:
+        run.warm_up()  # a worker starts while the later stages are imported
+        return _publish(experiment, partial(_simulate, experiment, run), progress)
+
+
+def _publish(
+    experiment: Experiment, analyse: Callable[["Claimed"], Analysed], progress: Progress
+) -> "Findings":
     from simstudy.output.claiming import claim
     from simstudy.output.rendering import render
     from simstudy.output.writing import write
 
     began = time.monotonic()
     with claim(experiment.settings.out) as folder:
-        if isinstance(experiment, Example):
-            analysed = _work_through(experiment)
-        else:
-            analysed = _simulate(experiment, folder, progress)
+        analysed = analyse(folder)
         manifest = {"versions": _versions(), "seconds": round(time.monotonic() - began, 3)}
         rendered = render(analysed.findings, folder.earlier, analysed.counts.get("fingerprints"))
         write(folder, rendered, manifest | analysed.counts, analysed.replicates)
@@ -82,7 +89,7 @@ def _run(experiment: Experiment, progress: Progress) -> "Findings | None":
     return rendered.findings
 
 
-def _simulate(study: Simulation, folder: "Claimed", progress: Progress) -> Analysed:
+def _simulate(study: Simulation, run: Run, folder: "Claimed") -> Analysed:
     """Each cell is analysed as it is completed, so that only a few are held at once."""
     from simstudy.analysis.findings import Findings
     from simstudy.analysis.precision import replicates_needed
@@ -90,13 +97,13 @@ def _simulate(study: Simulation, folder: "Claimed", progress: Progress) -> Analy
     from simstudy.analysis.tally import Tally
     from simstudy.output.replicates import ReplicatesFile
 
-    with Run(study, progress) as run:
-        run.plan()
-        tally, file = Tally(study, run.extra), ReplicatesFile(study, folder)
-        for replicates in run.cells(partial(replicates_needed, study)):
-            tally.add(replicates)
-            file.add(replicates)
-        frames = tally.frames()
+    run.plan()
+    tally, file = Tally(study, run.extra), ReplicatesFile(study, folder)
+    for replicates in run.cells(partial(replicates_needed, study)):
+        tally.add(replicates)
+        file.add(replicates)
+    frames = tally.frames()
+    run.close()
     record = describe_run(study, tally)
     record["notes"] += run.notes
     counts = {
@@ -109,7 +116,7 @@ def _simulate(study: Simulation, folder: "Claimed", progress: Progress) -> Analy
 
 def _compute_share(experiment: Experiment, progress: Progress) -> None:
     if isinstance(experiment, Simulation):
-        with Run(experiment, progress) as run:
+        with closing(Run(experiment, progress)) as run:
             run.plan()
             run.compute_share()
         progress.say(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol, Self
+from typing import Protocol
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class FailsEverywhere(SimstudyError):
 
 
 class Run:
-    """Use as a context manager. Workers start only if something is to be fitted or checked."""
+    """It must be closed. Workers start only if something is to be fitted or checked."""
 
     def __init__(self, study: Simulation, listener: Listener) -> None:
         self._study, self._listener, self._job = study, listener, Job.of(study)
@@ -58,17 +58,13 @@ class Run:
         self._everyone = range(len(study.methods))
         self._wanted = {quantity.key for quantity in study.quantities}
         self._exits, self._said = ExitStack(), set[str]()
-        self._is_large, self._repeats = False, ""
+        self._repeats = ""
         self.fits_computed = self.fits_checked = 0
-
-    def __enter__(self) -> Self:
-        self._store.upgrade()
         self._exits.callback(self._store.close)
         for code in self._job.codes:
             self._exits.callback(code.close)
-        return self
 
-    def __exit__(self, *exception: object) -> None:
+    def close(self) -> None:
         self._exits.close()
 
     @property
@@ -76,12 +72,18 @@ class Run:
         """What a reader of the figures must know."""
         return [*self._checks.notes(), *filter(None, [self._repeats])]
 
+    def warm_up(self) -> None:
+        """A user's code is always fitted or checked, so its worker can start at once."""
+        codes, settings = self._job.codes, self._study.settings
+        if settings.engine == "local" and settings.verify and not all(c.built_in for c in codes):
+            _ = self._workers
+
     def plan(self) -> Plan:
         """Check the stored fits of users' code, and say what is then left to do."""
         study = self._study
+        self._store.upgrade()
         while True:
             plan = make_plan(study, self._reuse, self._allowed)
-            self._is_large = plan.missing > _LARGE
             due = [
                 (i, s) for (i, _), s in plan.unchecked.items() if self._checks.is_due(i, s[0][1])
             ]
@@ -96,6 +98,8 @@ class Run:
         if plan.missing:
             self._say(f"{study.name}: computing {plan.missing:,} of {study.fits:,} fits")
         self._listener.start(study.name, plan.missing + plan.to_measure)
+        if plan.missing > _LARGE:
+            self.pool.hurry()
         return plan
 
     def cells(self, needed: Callable[[CellReplicates], int]) -> Iterator[CellReplicates]:
@@ -251,16 +255,22 @@ class Run:
 
     @cached_property
     def pool(self) -> Pool:
-        study, settings, say = self._study, self._study.settings, self._listener.say
+        study = self._study
         self._store.mark()  # an unwritable store shows before any work
-        if not settings.address:
+        if not study.settings.address:
             kernels = {study.design.kernels, *(method.kernels for method in study.methods)}
             for package in sorted(kernels - {""}):
-                compile_once(package, say)
+                compile_once(package, self._listener.say)
+        return self._workers
+
+    @cached_property
+    def _workers(self) -> Pool:
+        settings, say = self._study.settings, self._listener.say
         if settings.engine == "dask":
             from simstudy.engine.workers.cluster import dask_pool
 
             jobs = settings.jobs or jobs_from_joblib(lambda _: None)
-            return self._exits.enter_context(dask_pool(study, jobs, say))
-        jobs = settings.jobs or jobs_from_joblib(say)
-        return self._exits.enter_context(local_pool(self._job, jobs, self._is_large))
+            return self._exits.enter_context(dask_pool(self._study, jobs, say))
+        return self._exits.enter_context(
+            local_pool(self._job, settings.jobs or jobs_from_joblib(say))
+        )

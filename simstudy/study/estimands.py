@@ -60,7 +60,9 @@ def stack(entries: Iterable[Any]) -> tuple[Named, bool]:
     if isinstance(entries, np.ndarray) and entries.dtype != object:
         return _by_position(_numbers(entries)), False
     entries = list(entries)
-    named = any(map(_has_names, entries))
+    named = any(hasattr(kind, "keys") for kind in set(map(type, entries))) and any(
+        map(_has_names, entries)
+    )
     if not named:
         try:
             return _by_position(np.asarray(entries, float)), False

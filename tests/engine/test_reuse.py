@@ -16,7 +16,12 @@ from tests.small import computed, row, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
 
-STUDY = "design: m.py:sample\nmethods: [m.py:shifted, m.py:mean]\nmetrics: [bias, m.py:scaled]\nreplicates: 30"
+STUDY = """
+design: m.py:sample
+methods: [m.py:shifted, m.py:mean]
+metrics: [bias, m.py:scaled]
+replicates: 30
+"""
 # What another program reads cannot be observed.
 UNSEEN = """
 import subprocess
@@ -87,20 +92,19 @@ def test_a_new_metric_refits_only_what_could_not_be_kept(cli):
         """
         import numpy as np
         class Model:
-            tuning = 3
             def __init__(self, coef): self.coef = coef
             def predict(self, X): return X @ self.coef
         def vector(X, y): return X[0]
         def named(X, y):
             assert y[0] < 2
-            return {"coef": X[0], "tuning": 1, "picked": np.flatnonzero(X[0] > 0), "big": np.ones(5000)}
+            return {"coef": X[0], "picked": np.flatnonzero(X[0] > 0), "big": np.ones(5000)}
         def model(X, y): return Model(X[0])
-        def first(fit, draw): return fit.coef[0] - draw.beta[0] + len(getattr(fit, "groups", ())) * 0
         def size(fit, draw): return abs(fit.coef).sum() + draw.sigma
         def big(fit, draw): return fit.big.sum()
         """,
     )
-    line = "run sweep n=14 p=4 m=2 replicates=40 jobs=1 out=out methods=pcr,m.py:vector,m.py:named,m.py:model"
+    line = "run sweep n=14 p=4 m=2 replicates=40 jobs=1 out=out"
+    line += " methods=pcr,m.py:vector,m.py:named,m.py:model"
     cli(line)
     cli(f"{line} metrics=m.py:size")
     measured = simstudy.load("out")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, TextIO
 
 from simstudy.engine.fitting.beacon import Beacon
@@ -26,6 +26,7 @@ _SECONDS_ALONE = 0.25  # a run that one worker ends this soon is not worth start
 class Pool:
     submit: Callable[[Task], Future[Reply]]
     depth: Callable[[], int]  # how many tasks to keep in flight
+    hurry: Callable[[], None] = lambda: None  # there is enough work for every worker
 
 
 def jobs_from_joblib(say: Callable[[str], None]) -> int | None:
@@ -44,6 +45,7 @@ def jobs_from_joblib(say: Callable[[str], None]) -> int | None:
     return None if jobs is None else max(1, jobs if jobs > 0 else usable_cores() + 1 + jobs)
 
 
+@cache
 def usable_cores() -> int:
     from joblib import cpu_count  # slow to import, but it knows a container's limits
 
@@ -65,13 +67,13 @@ def packed(job: Job) -> bytes:
 
 
 @contextmanager
-def local_pool(job: Job, jobs: int | None, is_large: bool) -> Iterator[Pool]:
+def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
     """A user's code gets a process of its own even at jobs=1, in case it crashes or hangs."""
     isolate = not all(code.built_in for code in job.codes) and all(c.portable for c in job.codes)
     if jobs != 1 or job.time_limit or isolate:
-        crew = _Crew(Setup(packed(job), job.time_limit), jobs, is_large)
+        crew = _Crew(Setup(packed(job), job.time_limit), jobs)
         try:
-            yield Pool(crew.submit, crew.depth)
+            yield Pool(crew.submit, crew.depth, crew.hurry)
         finally:
             crew.close()
     else:
@@ -106,14 +108,19 @@ def as_in_a_worker(prints: TextIO | None = None) -> Iterator[None]:
 class _Crew:
     """Worker processes, of which all but the first start only when the run proves long."""
 
-    def __init__(self, setup: Setup, jobs: int | None, is_large: bool) -> None:
+    def __init__(self, setup: Setup, jobs: int | None) -> None:
         self._setup, self._jobs = setup, jobs
         self._waiting: queue.SimpleQueue[tuple[Task, Future[Reply]] | None] = queue.SimpleQueue()
         self._members: list[tuple[Worker, threading.Thread]] = []
-        self._at_work, self._closed = threading.Event(), threading.Event()
+        self._at_work, self._decided = threading.Event(), threading.Event()
+        self._closed = False
         self._enlist()
-        self._hiring = threading.Thread(target=self._hire, args=(is_large,), daemon=True)
+        self._hiring = threading.Thread(target=self._hire, daemon=True)
         self._hiring.start()
+
+    def hurry(self) -> None:
+        self._decided.set()
+        self._at_work.set()
 
     def submit(self, task: Task) -> Future[Reply]:
         self._waiting.put((task, future := Future[Reply]()))
@@ -123,15 +130,16 @@ class _Crew:
         """A waiting task for each worker keeps it busy while its last result is stored."""
         return 2 * (self._jobs or 1)
 
-    def _hire(self, at_once: bool) -> None:
-        while not at_once:
-            self._at_work.wait()
-            if self._closed.wait(_SECONDS_ALONE):
-                return
-            at_once = not self._waiting.empty()
-        self._jobs = self._jobs or usable_cores()
-        while len(self._members) < self._jobs and not self._closed.is_set():
+    def _hire(self) -> None:
+        self._at_work.wait()
+        was_behind = False
+        while not self._decided.wait(_SECONDS_ALONE / 2):
+            if (is_behind := not self._waiting.empty()) and was_behind:
+                break
+            was_behind = is_behind
+        while not self._closed and len(self._members) < (self._jobs or usable_cores()):
             self._enlist()
+        self._jobs = len(self._members)
 
     def _enlist(self) -> None:
         worker = Worker(self._setup)
@@ -151,8 +159,8 @@ class _Crew:
                 future.set_exception(problem)
 
     def close(self) -> None:
-        self._closed.set()
-        self._at_work.set()
+        self._closed = True
+        self.hurry()
         self._hiring.join()
         for worker, _ in self._members:
             self._waiting.put(None)

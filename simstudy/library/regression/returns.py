@@ -10,12 +10,6 @@ import numpy as np
 from simstudy.batches import Draws, Reading, predictions
 from simstudy.core.arrays import Floats
 
-# scikit-learn's own predict() for X @ coef_.T + intercept_, which therefore needs no probing.
-_PLAINLY_LINEAR = {
-    "predict": "LinearModel.predict",
-    "_decision_function": "LinearModel._decision_function",
-}
-
 
 class RegressionReading(Reading):
     @staticmethod
@@ -75,17 +69,16 @@ def _model_outputs(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
 
 
 def _declared_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
-    for name, known in _PLAINLY_LINEAR.items():
-        method = getattr(model, name, None)
-        if (
-            getattr(method, "__qualname__", "") != known
-            or getattr(method, "__self__", 0) is not model
-        ):
-            return {}
-    coef = np.transpose(getattr(model, "coef_", ()))
+    """scikit-learn's own linear regressors need no probing. Its GLMs have no such method."""
+    kind = type(model)
+    if not kind.__module__.startswith("sklearn.linear_model.") or (
+        {"predict", "classes_"} & vars(model).keys() or not hasattr(kind, "_decision_function")
+    ):
+        return {}
+    coef, intercept = np.transpose(getattr(model, "coef_", ())), getattr(model, "intercept_", 0.0)
     if coef.shape != (X.shape[1], *y.shape[1:]):
         return {}
-    return {"coef": coef, "intercept": np.zeros(y.shape[1:]) + model.intercept_}
+    return {"coef": coef, "intercept": np.resize(intercept, y.shape[1:])}
 
 
 def _probed_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:

@@ -1,0 +1,5 @@
+from simstudy import Draw
+
+
+def normals(rng, n=20):
+    return Draw(rng.normal(size=n), truth=0.0)
