@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 rooms: list["Room"] = []
 _usual: list[Any] = [builtins.__import__, importlib.import_module]
+_libraries: dict[int, Any] = {}  # the globals of installed modules, held so that their ids last
 _STATEMENT = dis.opmap["IMPORT_NAME"]
 _PER_CALL = ("numpy", "filters")
 _last_look: list[Any] = [None, []]
@@ -85,8 +86,12 @@ def is_source(module: object) -> bool:
 def _import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
 ) -> Any:
+    if globals and id(globals) in _libraries:  # some import dozens of times in each fit
+        return _usual[0](name, globals, locals, fromlist, level)
     frame = sys._getframe().f_back
     if not (rooms and frame and is_users(frame.f_globals)):
+        if rooms and frame and frame.f_globals is globals and "__file__" in globals:
+            _libraries[id(globals)] = globals
         return _usual[0](name, globals, locals, fromlist, level)
     code = frame.f_code
     if code.co_code[frame.f_lasti] != _STATEMENT and "__import__" not in code.co_names:
