@@ -9,7 +9,10 @@ import pytest
 from scipy import stats
 
 import simstudy
+from simstudy.config.experiment import load_experiment
 from simstudy.library import catalog
+from simstudy.library.nagai2012.design import Multivariate
+from simstudy.study.published import sharing_units
 from tests.small import computed, least_squares, row, rows, run
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -57,12 +60,45 @@ def test_z_has_our_error_and_the_papers():
 
 
 def test_the_printed_rule_does_not_give_the_ridge_table(cli):
-    line = "run mgr_table1 delta=0 n=30 jobs=1 strict=true out=out methods=mgr_double,"
+    line = (
+        "run mgr_table1 delta=0 n=30 jobs=1 confirm=false strict=true out=out"
+    line += " methods=mgr_double,"
+    )
     assert cli(line + "mgr_cp_printed").status == 1
     summary = simstudy.load("out").summary
     assert rows(summary, method="mgr_cp_printed").verdict.tolist() == ["differs"] * 4
     assert rows(summary, method="mgr_double").verdict.tolist() == ["agrees"] * 4
     assert cli(line + "mgr_cp").status == 0
+
+
+def test_twins_of_the_ridge_cells_share_their_x_and_nothing_else():
+    cells = load_experiment("mgr_table1", {"kappa": 5, "rho_x": 0.2, "n": 30}).cells[:2]
+
+    def data(cell):
+        return [part[0] for part in Multivariate(**cell.values).draw(cell.address, range(1)).data]
+
+    (x, y), (other_x, other_y) = map(data, sharing_units(cells))
+    assert np.array_equal(x, other_x)
+    assert not np.allclose(y, other_y)
+    assert not any(np.allclose(x, data(cell)[0]) for cell in cells)
+
+
+@pytest.mark.slow
+def test_a_ridge_average_has_the_error_of_cells_that_share_their_x():
+    result = run("mgr_table2", methods="mgr_double", replicates=2000, confirm=True)
+    average, cells = row(result.averages, n=30), rows(result.summary, n=30)
+    widths = cells.band_high - cells.band_low
+    independent = np.linalg.norm(widths) / len(widths)
+    assert 1.5 * independent < average.band_high - average.band_low < 1.3 * widths.mean()
+    assert average.verdict == "agrees"
+    assert average.estimate == pytest.approx(cells.estimate.mean())
+
+
+def test_a_known_cause_is_given_only_for_the_papers_own_reading():
+    found = run("table13", m=23, methods=["gpcr_h"], metrics=["pc2"], replicates=60).summary
+    assert (found.verdict[0], "gpcr_h_optional" in found.cause[0]) == ("differs", True)
+    other = run("table13", m=23, methods=[{"gpcr_h": least_squares}], replicates=60).summary
+    assert set(other.cause) == {""}
 
 
 def test_a_misprint_is_shown_as_printed_and_judged_as_corrected():
