@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -174,9 +174,14 @@ class PublishedCell:
 class _SharingAddress(Address):
     common: int
 
+    def _of(self, stream: Stream) -> Address:
+        return Address(self.common if stream is Stream.PREDICTORS else self.entropy)
+
     def generator(self, stream: Stream, index: int) -> np.random.Generator:
-        entropy = self.common if stream is Stream.PREDICTORS else self.entropy
-        return Address(entropy).generator(stream, index)
+        return self._of(stream).generator(stream, index)
+
+    def generators(self, stream: Stream, indices: range) -> Iterator[np.random.Generator]:
+        return self._of(stream).generators(stream, indices)
 
 
 def sharing_units(cells: Sequence[Cell]) -> list[Cell]:
