@@ -2,6 +2,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 EXPERIMENTS := $(basename $(notdir $(wildcard experiments/*.yaml)))
 
 # Each key=value on make's command line reaches simstudy as one quoted word, unexpanded.
@@ -23,7 +24,7 @@ define install
 	@touch $@
 endef
 
-.PHONY: help install all report test test-slow lint bench $(EXPERIMENTS)
+.PHONY: help install all report test test-slow test-lowest lint bench $(EXPERIMENTS)
 
 help:
 	@echo "make table4 [key=value ...]   regenerate one table; make all does every one"
@@ -31,6 +32,7 @@ help:
 	@echo "make report                   write results/report.html"
 	@echo "make test | lint | bench      run the tests, the static checks, the benchmarks"
 	@echo "make test-slow                run the notebooks, and try each kind of install"
+	@echo "make test-lowest              run a study and the tests on the oldest libraries allowed"
 	@echo "make install                  set up .venv; the other targets do so themselves"
 	@echo
 	@echo "Experiments: $(sort $(EXPERIMENTS))" | fold -s -w 80
@@ -49,6 +51,12 @@ test: .venv/.installed-dev
 test-slow: .venv/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
 
+test-lowest: $(LOWEST)/.installed
+	rm -rf $(LOWEST)/results
+	$(LOWEST)/bin/simstudy run table4 replicates=20 \
+	  out=$(LOWEST)/results/table4 store=$(LOWEST)/results/store
+	$(LOWEST)/bin/pytest -n auto --maxprocesses 4
+
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -63,6 +71,14 @@ bench: .venv/.installed-bench
 
 .venv/.installed-%: .venv/.installed
 	$(call install,.[$*])
+
+# Only simstudy's own dependencies are held at their floors; the test tools have none.
+$(LOWEST)/.installed: .venv/.installed
+	$(BIN)/uv venv -q --clear -p $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install -q -p $(LOWEST) --resolution lowest-direct -e '.[dask]'
+	$(BIN)/uv pip freeze -q -p $(LOWEST) --exclude-editable > $(LOWEST)/floors.txt
+	$(BIN)/uv pip install -q -p $(LOWEST) -c $(LOWEST)/floors.txt -e '.[test]'
+	@touch $@
 
 # A mistyped target gets simstudy's message, with the nearest experiment.
 .DEFAULT:
