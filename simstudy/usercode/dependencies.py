@@ -135,12 +135,16 @@ def _pattern(name: str) -> str:
     return _listing(matches(name), fixed)
 
 
+def is_ours(folder: Path) -> bool:
+    """Whether a folder holds simstudy's results."""
+    return any(_exists(str(folder / mark)) != ABSENT for mark in _OUR_FOLDERS)
+
+
 def _listing(paths: Iterable[Path], folder: Path) -> str:
     """Without what Python, editors and simstudy's own runs leave in a folder."""
 
     def is_litter(name: Path) -> bool:
-        top = folder / name.parts[0]
-        ours = any(_exists(str(top / mark)) != ABSENT for mark in _OUR_FOLDERS)
+        ours = is_ours(folder / name.parts[0])
         return ours or any(part.startswith((".", "__pycache__")) for part in name.parts)
 
     names = [path.relative_to(folder) for path in paths]

@@ -23,6 +23,11 @@ def here_if_sent(path: str) -> str:
     return here(path) if sent else path
 
 
+def is_outside(path: str) -> bool:
+    """Whether a path leads to the worker's own disk, and not to what was sent."""
+    return bool(_root) and not Path(os.path.abspath(path)).is_relative_to(_root[0])  # noqa: PTH100
+
+
 def on_client(path: Path) -> Path:
     inside = _root and path.is_relative_to(_root[0])
     return Path(path.anchor, path.relative_to(_root[0])) if inside else path

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from simstudy.errors import InputError
 from simstudy.study.code import Code, Dependencies
+from simstudy.study.invocation import user_path
 from simstudy.usercode import dependencies as kinds
 from simstudy.usercode.mirror import here, mirror_at
 from simstudy.usercode.packages import ABSENT, is_installed, package
@@ -17,6 +18,7 @@ from simstudy.usercode.python import places
 from simstudy.usercode.python.code import PythonCode
 
 LARGEST_BUNDLE = 100 * 2**20  # bytes
+_BY_PATH = ("module", "file", "exists", "folder")
 _MOST_LOOKED_AT = 5000  # files round each folder, in the search for those that may be needed
 
 
@@ -26,11 +28,12 @@ class Bundle:
     files: dict[str, bytes]  # by the client's path
     variables: dict[str, str | None]
     path: list[str]
+    folders: list[str]  # that must exist, though they may hold none of the files
 
     def unpack(self, folder: Path) -> None:
         """Make this process, which must be a fresh one, look like the client's."""
         mirror_at(folder.resolve())
-        homes = {Path(self.home), *(Path(path).parent for path in self.files)}
+        homes = {*map(Path, [self.home, *self.folders]), *(Path(p).parent for p in self.files)}
         for home in homes:
             Path(here(str(home))).mkdir(parents=True, exist_ok=True)
         for path, content in self.files.items():
@@ -51,7 +54,7 @@ def _link_the_rest(folder: Path) -> None:
     with suppress(OSError):
         for entry in islice(folder.iterdir(), _MOST_LOOKED_AT):
             link = Path(here(str(folder)), entry.name)
-            if entry.name != "__pycache__" and not link.exists():
+            if entry.name != "__pycache__" and not os.path.lexists(link):
                 link.symlink_to(entry)
 
 
@@ -71,25 +74,38 @@ def pack(codes: Sequence[Code], dependencies: Dependencies) -> Bundle:
     wanted = [
         *(Path(path) for code in codes for path in getattr(code, "files", ())),
         *(Path(path) for code in pythons for path in code.texts),
-        *(Path(name) for kind in ("module", "file", "exists") for name in read.get(kind, ())),
+        *(user_path(name) for kind in _BY_PATH for name in read.get(kind, ())),
         *(path for name in read.get("pattern", ()) for path in kinds.matches(name)),
-        *(path for name in read.get("folder", ()) for path in Path(name).glob("*")),
+        *(path for name in read.get("folder", ()) for path in user_path(name).glob("*")),
         *_likely(
             list(dict.fromkeys([*folders, str(Path.cwd())])) if pythons or others else [], texts
         ),
     ]
-    for path in dict.fromkeys(map(os.path.abspath, wanted)):
-        with suppress(OSError):
-            if path not in files and Path(path).is_file() and Path(path).stat().st_size <= room:
-                files[path] = Path(path).read_bytes()
-                room -= len(files[path])
+    folders = _fill(files, wanted, room)
     named = {text for code in pythons if code.key.reads_variables for text in code.key.texts}
     names = ((named | strings) & os.environ.keys()) | read.get("variable", set())
     variables = {name: os.environ.get(name) for name in sorted(names - {"PATH", "HOME"})}
     roots = {root for code in pythons for root in code.key.roots}
     on_path = [entry for entry in map(os.path.abspath, sys.path) if entry in roots]
     elsewhere = roots - {*on_path, *(folder for code in pythons for folder in code.search_path)}
-    return Bundle(str(Path.cwd()), files, variables, [*on_path, *sorted(elsewhere)])
+    return Bundle(str(Path.cwd()), files, variables, [*on_path, *sorted(elsewhere)], folders)
+
+
+def _fill(files: dict[str, bytes], wanted: list[Path], room: int) -> list[str]:
+    """Add the files that fit. Return the folders that are wanted, or that hold one that did not."""
+    folders = set()
+    for path in map(Path, dict.fromkeys(map(os.path.abspath, wanted))):
+        with suppress(OSError):
+            if path.is_dir():
+                folders |= set() if kinds.is_ours(path) else {str(path)}
+            elif str(path) in files or not path.is_file():
+                continue
+            elif path.stat().st_size > room:
+                folders.add(str(path.parent))
+            else:
+                files[str(path)] = path.read_bytes()
+                room -= len(files[str(path)])
+    return sorted(folders)
 
 
 def _all_read(code: Code) -> Dependencies:
@@ -127,13 +143,13 @@ def _files_under(folder: Path, spelt: set[str]) -> Iterator[Path]:
         yield from (Path(above, name) for name in names)
 
 
-def packages(codes: Sequence[Code], dependencies: Dependencies) -> dict[str, str]:
-    """The versions of those that this code uses, and of those that they require."""
+def packages(codes: Sequence[Code], dependencies: Dependencies) -> set[str]:
+    """Those that this code uses, and those that they require."""
     names = {name for code in codes if isinstance(code, PythonCode) for name in code.key.packages}
-    return versions(names | _names_by_kind(dependencies).get("package", set()))
+    return names | _names_by_kind(dependencies).get("package", set())
 
 
 def versions(names: Iterable[str]) -> dict[str, str]:
-    """As installed for this process, with "absent" for one that is not."""
+    """As installed for this process, each with a digest of its files, or "absent"."""
     found = {name: package(name) for name in sorted(names)}
-    return {name: known.version if known else ABSENT for name, known in found.items()}
+    return {name: f"{p.version} ({p.state[:8]})" if p else ABSENT for name, p in found.items()}

@@ -1,83 +1,114 @@
-"""A real scheduler and worker processes on loopback, which cannot see the study's files."""
+"""Dask gives the replicates of a local run, whatever happens to its workers or its client."""
 
-import json
+import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 import simstudy
+from simstudy.engine.workers import envoy
+from tests.engine.clusters import Cluster
 from tests.engine.processes import STUDY, start, stored_files, wait_until, write_method
 from tests.small import computed, rows, run, write
 
-distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("workdir")
-
-
-class Cluster:
-    def __init__(self, folder, stack):
-        self._folder, self._stack = folder, stack
-        file = folder / "scheduler.json"
-        self._start("dask_scheduler", "--port=0", f"--scheduler-file={file}")
-        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
-        self.address = json.loads(file.read_text())["address"]
-
-    def _start(self, program, *words):
-        local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-        process = subprocess.Popen(
-            [sys.executable, "-m", f"distributed.cli.{program}", *local, *words],
-            cwd=self._folder,
-            stderr=subprocess.DEVNULL,
-        )
-        self._stack.callback(process.wait)
-        self._stack.callback(process.kill)
-        return process
-
-    def add_workers(self, count, *words):
-        words = (self.address, "--nthreads=1", "--no-nanny", *words)
-        workers = [self._start("dask_worker", *words) for _ in range(count)]
-        with distributed.Client(self.address) as client:
-            client.wait_for_workers(count, timeout=120)
-        return workers
+slow = pytest.mark.slow
 
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    with ExitStack() as stack:
-        yield Cluster(tmp_path_factory.mktemp("cluster"), stack)
+    with Cluster(tmp_path_factory.mktemp("cluster")) as started:
+        yield started
 
 
-def test_a_killed_worker_changes_no_replicate(cluster, uninterrupted):
-    workers = cluster.add_workers(2)
+def test_a_local_cluster_gives_the_same_replicates_and_survives_a_crash():
     write_method()
-    process = start("engine=dask", f"engine.address={cluster.address}")
+    write("crash.py", "import os\ndef f(X, y):\n    return os._exit(1) if y[0] > 3 else X[0]\n")
+    study = STUDY | {"m": 2, "replicates": 40}
+    result = run(**study, jobs=2, engine="dask", add="crash.py:f")
+    assert computed(result) == 120
+    assert result.replicates[:80].equals(run(**study, store="local").replicates)
+    assert 0 < rows(result.replicates, method="f").error.str.contains("WorkerDied").sum() < 5
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ((sys, "version_info", (3, 99)), "another version of Python: 3.99 there and 3.1"),
+        ((simstudy, "__version__", "0.0.1"), "another version of simstudy: 0.0.1 there"),
+        ((envoy.remote, "_code", lambda: "edited"), "another version of simstudy's code"),
+        ((envoy.remote, "environment", None), "cannot run simstudy: TypeError"),
+    ],
+)
+def test_a_worker_that_differs_is_named_and_runs_nothing(change, message, monkeypatch):
+    call = envoy.Envoy(message, ["numpy"]).to("no_such_function")
+    with monkeypatch.context() as patch:
+        patch.setattr(*change)
+        answer = call()
+    with pytest.raises(simstudy.SimstudyError, match=f"worker node7 (has )?{message}"):
+        envoy.require_same("node7", answer)
+
+
+@slow
+def test_a_killed_worker_changes_no_replicate(cluster, uninterrupted):
+    doomed, _ = cluster.add_worker(), cluster.add_worker()
+    write_method()
+    process = start(f"engine.address={cluster.address}")
     wait_until(lambda: len(stored_files()) > 1)
     assert process.poll() is None
-    workers[0].kill()
-    message = process.communicate()[1]
+    doomed.kill()
+    message = process.communicate(timeout=120)[1]
     assert process.returncode == 0, message
     assert simstudy.load("out").replicates.equals(uninterrupted)
 
 
-def test_a_local_cluster_gives_the_same_replicates_and_survives_a_crash(uninterrupted):
+@slow
+def test_a_client_that_is_stopped_leaves_no_process_on_a_worker(cluster, tmp_path):
+    cluster.add_worker("--nthreads=2")
+    hang = f"import os\ndef f(X, y):\n    os.system('touch {tmp_path}/began; sleep 600')\n"
+    write("hang.py", hang)
+    for stop in (signal.SIGINT, signal.SIGKILL):
+        process = start(f"engine.address={cluster.address}", "methods=hang.py:f")
+        wait_until(Path("began").exists)
+        assert cluster.children()
+        process.send_signal(stop)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+        wait_until(lambda: not cluster.children(), seconds=60)
+        Path("began").unlink()
+    assert computed(cluster.run()) == 80
+    assert not cluster.children()
+
+
+@slow
+def test_a_scheduler_that_dies_ends_the_run_with_one_message(cluster):
+    cluster.add_worker()
     write_method()
-    write("crash.py", "import os\ndef f(X, y):\n    return os._exit(1) if y[0] > 3 else X[0]\n")
-    study = STUDY | {"m": 2, "replicates": 40, "jobs": 2}
-    result = run(**study, engine="dask", add="crash.py:f")
-    assert computed(result) == 120
-    expected = rows(uninterrupted[uninterrupted.replicate < 40], m=2)
-    assert result.replicates[:80].equals(expected)
-    assert 0 < rows(result.replicates, method="f").error.str.contains("WorkerDied").sum() < 5
+    process = start(f"engine.address={cluster.address}")
+    wait_until(stored_files)
+    cluster.scheduler.kill()
+    message = process.communicate(timeout=120)[1]
+    assert process.returncode
+    assert "finished work is kept" in message
+    assert "Traceback" not in message
 
 
-def test_another_version_on_a_worker_is_refused(cluster):
-    cluster.add_workers(1, "--preload", "import simstudy; simstudy.__version__ = '0.0.1'")
-    with pytest.raises(simstudy.SimstudyError, match=r"another version of simstudy: 0\.0\.1 there"):
-        run(**{"engine.address": cluster.address})
+@slow
+def test_a_script_needs_no_main_guard():
+    script = """
+        import simstudy
+        print("began")
+        def f(X, y):
+            return X[0]
+        simstudy.run("sweep", m=3, methods=f, replicates=5, engine="dask", jobs=2, progress=False)
+        """
+    done = subprocess.run([sys.executable, write("app.py", script)], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "began\n", "")
 
 
+@slow
 def test_an_unreachable_scheduler():
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

@@ -66,5 +66,6 @@ def test_a_file_past_the_limit_stays_behind(folder, monkeypatch):
 def test_packages_are_those_that_the_code_uses():
     files(m="import scipy, yaml\ndef f(): return scipy.pi")
     found = travel.packages([from_reference("m.py:f")], {"package:rich": ""})
-    assert (set(found), found["numpy"]) == ({"numpy", "scipy", "rich"}, np.__version__)
-    assert travel.versions(["numpy", "no-such"]) == {"numpy": np.__version__, "no-such": "absent"}
+    assert found == {"numpy", "scipy", "rich"}
+    versions = travel.versions(["numpy", "no-such"])
+    assert (versions["numpy"].split()[0], versions["no-such"]) == (np.__version__, "absent")

@@ -3,81 +3,54 @@
 import logging
 import pickle
 import secrets
-import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-import simstudy
-from simstudy.engine.tasks import Job, Observed, Reply, Task
-from simstudy.engine.workers import remote
+from simstudy.engine.results import ERROR, PASSING
+from simstudy.engine.tasks import Job, Reply, Task
+from simstudy.engine.workers.envoy import Envoy, require_same
 from simstudy.engine.workers.pools import Pool, packed, usable_cores
 from simstudy.engine.workers.process import Setup
 from simstudy.errors import SimstudyError, describe
+from simstudy.study.code import Dependencies
 from simstudy.study.experiment import Simulation
 from simstudy.usercode import travel
-from simstudy.usercode.dependencies import Surroundings, state_of
+from simstudy.usercode.dependencies import Surroundings
 
 _CONNECT_SECONDS = 5
-_OUR_PACKAGES = ("numpy", "scipy", "numba", "scikit-learn")
-
-# Workers are sent this as text, with plain arguments. So it runs on any Python, with or without
-# simstudy, and the scheduler has nothing to import.
-_PROGRAM = """
-import importlib, importlib.metadata, sys
-
-def version(name):
-    try:
-        if name == "Python":
-            return "%d.%d" % sys.version_info[:2]
-        if name == "simstudy":
-            return importlib.import_module(name).__version__
-        return importlib.metadata.version(name)
-    except ImportError:
-        return "absent"
-
-def main():
-    passed = vars(sys).setdefault("simstudy_passed", set())
-    if repr(wanted) not in passed:
-        for name, ours in wanted["versions"].items():
-            if version(name) != ours:
-                return name, version(name), ours
-        for name, theirs in importlib.import_module(module).environment().items():
-            if theirs != wanted["environment"][name]:
-                return name, theirs, wanted["environment"][name]
-        passed.add(repr(wanted))
-    return verb and getattr(importlib.import_module(module), verb)(*arguments)
-
-answer = main()
-if verb == "run":
-    answer = importlib.import_module("distributed").get_worker().address, answer
-"""
-_RUN_PROGRAM = "(lambda scope: exec(program, scope) or scope['answer'])(dict(given))"
+_RECOUNT_SECONDS = 1.0
+_INLINE_BYTES = 1 << 15  # a larger setup goes once to each worker, and not with each task
+_OUR_PACKAGES = {"numpy", "scipy", "numba", "scikit-learn"}
+_CRASHES = ("WorkerDied:", "RCrash:")
 
 
 @contextmanager
 def dask_pool(study: Simulation, jobs: int | None, say: Callable[[str], None]) -> Iterator[Pool]:
-    cluster = _Cluster(Job.of(study))
-    with _connected(jobs or usable_cores(), study.settings.address) as client:
-        cluster.check_workers(client)
-        if not client.nthreads():
+    address = study.settings.address
+    with _connected(jobs or usable_cores(), address) as client:
+        cluster = _Cluster(client, Job.of(study), is_remote=bool(address))
+        if not cluster.check_workers():
             say("The scheduler has no workers yet; waiting for them.")
-
-        def depth() -> int:
-            try:
-                return 2 * max(1, sum(client.nthreads().values()))
-            except Exception as problem:
-                raise _lost(problem) from None
-
         try:
-            yield Pool(lambda task: cluster.submit(client, task, Future()), depth)
+            yield Pool(lambda task: cluster.submit(task, Future()), cluster.depth)
         finally:
-            if client.status == "running":
-                with suppress(Exception):
-                    client.run(cluster.program("close", cluster.run), on_error="ignore")
+            # A worker that does not answer must not hold up the end.
+            closing = threading.Thread(target=cluster.close, daemon=True)
+            closing.start()
+            closing.join(_CONNECT_SECONDS)
+
+
+class _Parcel(NamedTuple):
+    """What workers are sent, given all that the code is known to read."""
+
+    name: str
+    read: Dependencies
+    setup: bytes
+    envoy: Envoy
 
 
 class _Cluster:
@@ -86,88 +59,102 @@ class _Cluster:
     A file that proves to be needed is added to what workers are sent, and the task is done again.
     """
 
-    def __init__(self, job: Job) -> None:
-        self.run, self._job, self._packed_job = secrets.token_hex(8), job, packed(job)
-        self._environment, self._surroundings = remote.environment(), Surroundings()
-        self._lock, self._sent = threading.Lock(), dict[str, str]()
-        self._add({name: state for code in job.codes for name, state in code.observed().items()})
+    def __init__(self, client: Any, job: Job, is_remote: bool) -> None:
+        self._client, self._job, self._is_remote = client, job, is_remote
+        self._run, self._surroundings = secrets.token_hex(8), Surroundings()
+        self._packed_job, self._threads, self._counted = packed(job), 0, 0.0
+        self._parcel = self._pack({k: v for code in job.codes for k, v in code.observed().items()})
 
-    def _add(self, read: Mapping[str, str]) -> None:
-        self._sent = self._sent | {name: state_of(name) for name in read}
+    def _pack(self, read: Dependencies) -> _Parcel:
         codes = [code for code in self._job.codes if not code.built_in]
-        bundle = pickle.dumps(travel.pack(codes, self._sent)) if codes else b""
-        self._setup = Setup(self._packed_job, self._job.time_limit, bundle)
-        self._versions = {
-            "Python": f"{sys.version_info.major}.{sys.version_info.minor}",
-            "simstudy": simstudy.__version__,
-            **travel.versions(_OUR_PACKAGES),
-            **travel.packages(codes, self._sent),
-        }
+        bundle = pickle.dumps(travel.pack(codes, read)) if codes and self._is_remote else b""
+        setup = pickle.dumps(Setup(self._packed_job, self._job.time_limit, bundle))
+        name, packages = f"{self._run}-{len(read)}", _OUR_PACKAGES | travel.packages(codes, read)
+        return _Parcel(name, read, setup, Envoy(name, packages))
 
-    def program(self, verb: str, *arguments: str | bytes) -> Callable[[], Any]:
-        wanted = {"versions": self._versions, "environment": self._environment}
-        given = {"wanted": wanted, "module": remote.__name__, "verb": verb, "arguments": arguments}
-        return partial(eval, _RUN_PROGRAM, {"program": _PROGRAM, "given": given})
+    def check_workers(self) -> int:
+        """How many there are. One that joins later is checked with its first task."""
+        answers = self._client.run(self._parcel.envoy.to(""), on_error="ignore")
+        for worker, answer in answers.items():
+            require_same(worker, answer)
+        return len(answers)
 
-    def check_workers(self, client: Any) -> None:
-        for address, answer in client.run(self.program(""), on_error="return").items():
-            if isinstance(answer, BaseException):
-                raise SimstudyError(
-                    f"the Dask worker {address} cannot run simstudy: {describe(answer)}"
-                )
-            _require_same(address, answer)
+    def depth(self) -> int:
+        if time.monotonic() > self._counted + _RECOUNT_SECONDS:
+            try:
+                self._threads = sum(self._client.nthreads().values())
+            except Exception as problem:
+                raise _lost(problem) from None
+            self._counted = time.monotonic()
+        return 2 * max(1, self._threads)
 
-    def submit(self, client: Any, task: Task, local: Future[Reply]) -> Future[Reply]:
-        with self._lock:
-            sent, program = (
-                self._sent,
-                self.program("run", self.run, pickle.dumps((self._setup, task))),
-            )
-        there = client.submit(program, key=f"simstudy-{secrets.token_hex(8)}")
+    def submit(self, task: Task, local: Future[Reply]) -> Future[Reply]:
+        parcel = self._parcel
+        inline = parcel.setup if len(parcel.setup) <= _INLINE_BYTES else b""
+        program = parcel.envoy.to("run", parcel.name, pickle.dumps(task), inline)
+        try:
+            there = self._client.submit(program, key=f"simstudy-{secrets.token_hex(16)}")
+        except Exception as problem:
+            raise _lost(problem) from None
         local.there = there  # type: ignore[attr-defined]  # Dask drops a task that none holds
 
         def settle(done: Any) -> None:
             try:
                 worker, answer = done.result()
-                if reply := self._accepted(worker, answer, sent):
+                if reply := self._accepted(worker, answer, parcel):
                     local.set_result(reply)
                 else:
-                    self.submit(client, task, local)
+                    self.submit(task, local)
             except (SimstudyError, MemoryError) as problem:
                 local.set_exception(problem)
             except BaseException as problem:  # a cancelled task raises one that is no Exception
                 local.set_exception(_lost(problem))
 
-        there.add_done_callback(settle)
+        there.add_done_callback(settle)  # Dask calls these one at a time
         return local
 
-    def _accepted(self, worker: str, answer: Any, sent: Mapping[str, str]) -> Reply | None:
-        _require_same(worker, answer)
+    def _accepted(self, worker: str, answer: Any, parcel: _Parcel) -> Reply | None:
+        require_same(worker, answer)
+        if answer is None:
+            self._supply(worker)
+            return None
         reply = pickle.loads(answer)
-        observed: Observed | None = getattr(reply, "observed", None)
-        pieces = [observed.design, *observed.methods, *observed.quantities] if observed else []
-        changed = self._surroundings.changed
-        if moved := {k: v for piece in pieces for k, v in piece.items() if changed({k: v})}:
-            if moved.keys() <= sent.keys():
-                raise SimstudyError(
-                    f"the Dask worker {worker} lacks {changed(moved)[0]}, or has another version "
-                    "of it; install the same on every worker"
-                )
-            with self._lock:
-                self._add(moved)
+        if moved := self._read_otherwise(reply):
+            if moved.keys() <= parcel.read.keys():
+                raise _lacking(worker, self._surroundings.changed(moved)[0])
+            if not moved.keys() <= self._parcel.read.keys():
+                self._parcel = self._pack({**self._parcel.read, **moved})
             return None
         if isinstance(reply, Reply):
-            return reply
+            return _doubting_crashes(reply) if self._is_remote else reply
+        if type(reply) is SimstudyError or isinstance(reply, OSError):
+            raise SimstudyError(f"on the Dask worker {worker}: {reply}")
         raise reply
 
+    def _read_otherwise(self, reply: Any) -> Dependencies:
+        observed, changed = getattr(reply, "observed", None), self._surroundings.changed
+        pieces = [observed.design, *observed.methods, *observed.quantities] if observed else []
+        return {k: v for piece in pieces for k, v in piece.items() if changed({k: v})}
 
-def _require_same(worker: str, answer: Any) -> None:
-    if isinstance(answer, tuple | list):
-        name, theirs, ours = answer
-        raise SimstudyError(
-            f"the Dask worker {worker} has another version of {name}: {theirs} there and {ours} "
-            "here; install the same on every worker"
-        )
+    def _supply(self, worker: str) -> None:
+        name, _, setup, envoy = self._parcel
+        there = {"workers": [worker], "on_error": "ignore"}  # it may have left
+        if self._client.run(envoy.to("has", name), **there).get(worker) is False:
+            self._client.run(envoy.to("keep", name, setup), **there)
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(Exception):
+                self._client.run(self._parcel.envoy.to("close", self._run), on_error="ignore")
+
+
+def _doubting_crashes(reply: Reply) -> Reply:
+    """A crash does not tell what it lacked on that machine, so a later run tries it again."""
+    for results in reply.results:
+        for replicate, message in results.text(ERROR).items():
+            if message.startswith(_CRASHES):
+                results.note(PASSING, replicate, "")
+    return reply
 
 
 @contextmanager
@@ -182,6 +169,8 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
                 n_workers=jobs,
                 threads_per_worker=1,
                 processes=False,  # fits run in child processes anyway, and need no __main__ guard
+                memory_limit=0,  # it would count the caller's memory, and pause
+                protocol="tcp://",
                 host="127.0.0.1",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -198,6 +187,14 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
                 "check engine.address, and that the scheduler is running"
             ) from None
         yield stack.enter_context(client)
+
+
+def _lacking(worker: str, what: str) -> SimstudyError:
+    return SimstudyError(
+        f"the Dask worker {worker} lacks {what}, or has another version of it. Every worker needs "
+        "the same packages, and any file that is named by its absolute path or is past the "
+        f"{travel.LARGEST_BUNDLE >> 20} MB that are sent"
+    )
 
 
 def _lost(problem: BaseException) -> SimstudyError:

@@ -8,7 +8,7 @@ from types import FrameType
 from simstudy.study.invocation import user_path
 from simstudy.usercode import packages
 from simstudy.usercode.dependencies import path_name, state_of
-from simstudy.usercode.mirror import here_if_sent
+from simstudy.usercode.mirror import here_if_sent, is_outside
 from simstudy.usercode.packages import ABSENT
 from simstudy.usercode.python import modules, syntax
 from simstudy.usercode.python.modules import Imported
@@ -32,6 +32,7 @@ class Reads:
         self._own: dict[str, str] = {}
         self._states: dict[str, str] = {}
         self._databases: dict[str, int] = {}  # read or written: the time of change will tell
+        self._outside: dict[str, str] = {}  # what a worker read in place of the copy it was sent
         self._packages: dict[str, dict[str, str]] = {}
 
     def name(self, path: str, nearby: bool = False) -> str:
@@ -39,6 +40,10 @@ class Reads:
 
     def add_path(self, kind: str, path: str, frame: FrameType | None, nearby: bool) -> None:
         name = self.name(path, nearby)
+        if kind != WRITTEN and is_outside(path):
+            key = f"{kind.replace('database', 'file')}:"
+            if key + name not in self._outside:
+                self._outside[key + name] = state_of(key + str(Path(path).absolute()))
         if kind == WRITTEN:
             self.add(f"file:{name}", frame, WRITTEN)
         elif kind == "database":
@@ -74,7 +79,8 @@ class Reads:
                 found[f"module:{self.name(imported.path, True)}"] = syntax.whole(imported.source)
         for path in lines:
             found.pop(f"module:{self.name(path, True)}", None)
-        return self._tidy(found, set(keyed))
+        tidy = self._tidy(found, set(keyed))
+        return tidy | {key: state for key, state in self._outside.items() if key in tidy}
 
     def _tidy(self, found: dict[str, str], keyed: set[str]) -> dict[str, str]:
         written = {key.partition(":")[2] for key, state in found.items() if state == WRITTEN}
