@@ -6,17 +6,21 @@ its own layout, and let methods share work and skip every copy.
 
 from simstudy.study.batching import batched, raw
 from simstudy.study.draws import Draws
+from simstudy.study.estimands import MOST as MOST_ESTIMANDS
+from simstudy.study.estimands import Named, stack
 from simstudy.study.fits import Fits, NotApplicable, predictions
-from simstudy.study.returns import Reading
 from simstudy.study.grouped import Grouped, in_lanes
+from simstudy.study.returns import Reading
 from simstudy.study.samplers import Sampler, batch_for, check_size, require
 from simstudy.study.streams import Address, Stream
 
 __all__ = [
+    "MOST_ESTIMANDS",
     "Address",
     "Draws",
     "Fits",
     "Grouped",
+    "Named",
     "NotApplicable",
     "Reading",
     "Sampler",
@@ -28,4 +32,5 @@ __all__ = [
     "predictions",
     "raw",
     "require",
+    "stack",
 ]
