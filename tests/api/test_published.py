@@ -124,6 +124,7 @@ def test_a_bare_zero_takes_the_precision_of_its_column():
     assert (beside.summary.verdict[0], alone.summary.verdict[0]) == ("differs", "agrees")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ours", "typed"),
     [
@@ -165,6 +166,7 @@ def test_estimands_are_matched_and_a_strange_one_is_reported():
     assert (result.study["unmatched"], "'middle'" in said(result)) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "keys", "reason"),
     [
