@@ -60,10 +60,8 @@ def test_z_has_our_error_and_the_papers():
 
 
 def test_the_printed_rule_does_not_give_the_ridge_table(cli):
-    line = (
-        "run mgr_table1 delta=0 n=30 jobs=1 confirm=false strict=true out=out"
+    line = "run mgr_table1 delta=0 n=30 jobs=1 confirm=false strict=true out=out"
     line += " methods=mgr_double,"
-    )
     assert cli(line + "mgr_cp_printed").status == 1
     summary = simstudy.load("out").summary
     assert rows(summary, method="mgr_cp_printed").verdict.tolist() == ["differs"] * 4
