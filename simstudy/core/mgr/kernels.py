@@ -6,7 +6,7 @@ import numpy as np
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.jit import helper, kernel
-from simstudy.core.mgr.products import add_product
+from simstudy.core.mgr.products import multiply, multiply_add
 
 _EXACT_FIT = 1e-28  # a response's residual, relative to its sum of squares, counts as at least this
 _NEGLIGIBLE = 1e-100  # weights fall doubly exponentially, and subnormal numbers are slow
@@ -14,20 +14,25 @@ _NEGLIGIBLE = 1e-100  # weights fall doubly exponentially, and subnormal numbers
 
 @helper
 def add_residual_products(basis: Floats, Y: Floats, Z: Floats, S: Floats) -> None:
-    """Add the lower triangle of R'R to S (p, p, sets), where R = Y − basis'Z, a row at a time."""
+    """Add the lower triangle of R'R to S (p, p, sets), where R = Y − basis'Z, four rows at a time."""
     k, p, sets = Z.shape
-    R, negated = np.empty((1, p * sets)), np.empty((1, k))
-    for row in range(len(Y)):
-        for i in range(k):
-            negated[0, i] = -basis[i, row]
-        for lane in range(p * sets):
-            R[0, lane] = Y[row, lane]
-        add_product(negated, Z.reshape(k, p * sets), R)
-        by_response = R.reshape(p, sets)
+    n = len(Y)
+    R, negated = np.zeros((4, p, sets)), np.empty((4, k))
+    flat_z, flat_r = Z.reshape(k, p * sets), R.reshape(4, p * sets)
+    for first in range(0, n, 4):
+        rows = min(4, n - first)
+        for row in range(rows):
+            for i in range(k):
+                negated[row, i] = -basis[i, first + row]
+        multiply_add(negated[:rows], flat_z, Y[first : first + rows], flat_r[:rows])
+        flat_r[rows:] = 0.0
         for a in range(p):
             for b in range(a + 1):
                 for s in range(sets):
-                    S[a, b, s] += by_response[a, s] * by_response[b, s]
+                    total = S[a, b, s]
+                    for row in range(4):
+                        total += R[row, a, s] * R[row, b, s]
+                    S[a, b, s] = total
 
 
 @helper
@@ -63,39 +68,32 @@ def decompose(basis: Floats, Y: Floats, Z: Floats, t: Floats) -> None:
     """Fill Z = basis·Y and t_i = z_i' (R'R)⁻¹ z_i, where R is what the basis leaves of Y.
 
     `basis` is (groups, k, n) with orthonormal or zero rows, and Y is (groups, n, p, sets).
-    Z (groups, k, p, sets) and t (groups, k, sets) are zero on entry.
+    Z is (groups, k, p, sets), and t (groups, k, sets) is zero on entry.
     """
     groups, n, p, sets = Y.shape
     for group in range(groups):
         flat, S = Y[group].reshape(n, p * sets), np.zeros((p, p, sets))
-        add_product(basis[group], flat, Z[group].reshape(-1, p * sets))
+        multiply(basis[group], flat, Z[group].reshape(-1, p * sets))
         add_residual_products(basis[group], flat, Z[group], S)
         whiten(S, Z[group], t[group])
 
 
 @kernel
-def plug_in(t: Floats, p: float, steps: Ints, weights: Floats, terms: Floats) -> None:
-    """Run recursion (2.7) in weights, where it cannot overflow: w ← tw² / (tw² + p) from w = 1.
+def plug_in(t: Floats, p: float, times: int, w: Floats, slope: Floats, terms: Floats) -> None:
+    """Go on with recursion (2.7) in weights, where it cannot overflow: w ← tw² / (tw² + p).
 
-    For each of the rising `steps`, fill `weights` (steps, groups, k, sets), and add to `terms`
-    (2, steps, groups, sets) the criteria's lack of fit Σ(1 − w)²t and penalty 2Σ(2t·∂w/∂t + pw).
+    It updates w and `slope`, which is ∂w/∂t, and adds to `terms` (2, groups, sets) the criteria's
+    lack of fit Σ(1 − w)²t and penalty 2Σ(2t·∂w/∂t + pw).
     """
     groups, k, sets = t.shape
-    w, slope = np.empty(sets), np.empty(sets)
     for group in range(groups):
+        for _ in range(times):
+            _repeat(t[group].ravel(), p, w[group].ravel(), slope[group].ravel())
         for i in range(k):
-            own, done = t[group, i], 0
             for s in range(sets):
-                w[s], slope[s] = 1.0, 0.0
-            for step in range(len(steps)):
-                for _ in range(steps[step] - done):
-                    _repeat(own, p, w, slope)
-                done = steps[step]
-                lack, penalty = terms[0, step, group], terms[1, step, group]
-                for s in range(sets):
-                    weights[step, group, i, s] = w[s]
-                    lack[s] += (1 - w[s]) * (1 - w[s]) * own[s]
-                    penalty[s] += 2 * (2 * own[s] * slope[s] + p * w[s])
+                own, kept = t[group, i, s], w[group, i, s]
+                terms[0, group, s] += (1 - kept) * (1 - kept) * own
+                terms[1, group, s] += 2 * (2 * own * slope[group, i, s] + p * kept)
 
 
 @helper
@@ -119,7 +117,7 @@ def shrink(
     coef: Floats,
     intercept: Floats,
 ) -> None:
-    """coef += to_coef·diag(w)·Z with each set's chosen weights, and intercept += origin·coef."""
+    """coef = to_coef·diag(w)·Z with each set's chosen weights, and intercept += origin·coef."""
     groups, k, p, sets = Z.shape
     shrunk, w = np.empty((k, p, sets)), np.empty(sets)
     for group in range(groups):
@@ -130,5 +128,6 @@ def shrink(
                 for s in range(sets):
                     shrunk[i, a, s] = w[s] * Z[group, i, a, s]
         flat = coef[group].reshape(-1, p * sets)
-        add_product(to_coef[group], shrunk.reshape(k, p * sets), flat)
-        add_product(origin[group], flat, intercept[group].reshape(1, p * sets))
+        multiply(to_coef[group], shrunk.reshape(k, p * sets), flat)
+        level = intercept[group].reshape(1, p * sets)
+        multiply_add(origin[group], flat, level, level)

@@ -1,13 +1,14 @@
 """The estimator and its choice of repetitions, for many response matrices on each of many X."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 
 import numpy as np
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.mgr import kernels
+from simstudy.core.mgr.repetitions import Path, better_of_pair, first_small_gain, lowest
 from simstudy.errors import InputError, unknown
 
 CANDIDATES = np.array([1, 2, 3, 4, 5, 10, 15, 20, 50])
@@ -15,8 +16,6 @@ _STEP_OF = {int(repetitions): step for step, repetitions in enumerate(CANDIDATES
 RULES = ("published", "printed", "minimum")
 _CRITERIA = ("cp", "mcp")
 _MAX_REPETITIONS = 1_000_000
-_ENOUGH_GAIN = 0.98
-_TIE = 1e-9
 _RANK_TOLERANCE = 1e-10
 
 
@@ -64,27 +63,18 @@ class Decomposition:
         self._to_coef[:, :, 1:] = to_coef
         basis = np.empty((groups, 1 + vectors.shape[1], n))
         basis[:, 0], basis[:, 1:] = intercept * n**-0.5, vectors
-        self.Z = np.zeros((*basis.shape[:2], self.p, sets))
+        self.Z = np.empty((*basis.shape[:2], self.p, sets))
         self.t = np.zeros((*basis.shape[:2], sets))
         kernels.decompose(basis, np.ascontiguousarray(Y, float), self.Z, self.t)
         self.t[:, 0] = 0
         self.t *= self.freedom[:, None]
         self.y_mean = self.Z[:, 0] * n**-0.5
+        self._path = Path(self.t, self.p, CANDIDATES)
 
-    def _path(self, steps: Ints) -> tuple[Floats, Floats]:
-        weights = np.empty((len(steps), *self.t.shape))
-        terms = np.zeros((2, len(steps), *self.t[:, 0].shape))
-        kernels.plug_in(self.t, float(self.p), steps, weights, terms)
-        return weights, terms
-
-    @cached_property
-    def _candidate_path(self) -> tuple[Floats, Floats]:
-        return self._path(CANDIDATES)
-
-    def _criterion(self, name: str, constants: bool) -> tuple[Floats, Floats]:
+    def _criterion(self, name: str, constants: bool) -> tuple[Floats, Iterator[Floats]]:
         """Cp# (3.3) or MCp# (3.4), with or without its constants.
 
-        That of least squares is (groups, 1), and those of the candidates (steps, groups, sets).
+        That of least squares is (groups, 1). Each candidate's is (groups, sets), made on demand.
         """
         p, freedom = self.p, self.freedom
         if (room := freedom.min() - p - 1) <= 0:
@@ -92,10 +82,11 @@ class Decomposition:
                 f"Cp# and MCp# need n − k − p − 2 > 0, and here it is {room}: "
                 "there are too few samples, so give a number of repetitions"
             )
-        lack_of_fit, penalty = self._candidate_path[1]
-        factor, constant = (1, 2 * p) if name == "cp" else (1 - (p + 1) / freedom, p * (p + 3))
+        factor, constant = (1.0, 2 * p) if name == "cp" else (1 - (p + 1) / freedom, p * (p + 3))
         base = factor * p * freedom + constant * constants
-        return base + 2.0 * p * self._ranks, base + factor * lack_of_fit + penalty
+        terms = map(self._path.terms, range(len(CANDIDATES)))
+        values = (base + factor * lack_of_fit + penalty for lack_of_fit, penalty in terms)
+        return base + 2.0 * p * self._ranks, values
 
     def choose(self, repetitions: str | int, rule: str) -> tuple[Ints, Floats, Ints]:
         """Each set's repetitions (groups, sets), a path of weights, and each set's step on it."""
@@ -106,51 +97,27 @@ class Decomposition:
                 raise unknown("criterion", repetitions, _CRITERIA)
             unshrunk, values = self._criterion(repetitions, constants=rule != "published")
             if rule == "published":
-                chosen = _first_small_gain(unshrunk, values)
+                chosen = first_small_gain(unshrunk, values)
             else:
-                chosen = _lowest(values) if rule == "minimum" else _better_of_pair(values)
-            return CANDIDATES[chosen], self._candidate_path[0], chosen
+                chosen = lowest(values) if rule == "minimum" else better_of_pair(values)
+            return CANDIDATES[chosen], self._path.weights(chosen.max()), chosen
         if not isinstance(repetitions, Integral) or not 1 <= repetitions <= _MAX_REPETITIONS:
             raise InputError(
                 f"repetitions must be 'cp', 'mcp' or a whole number from 1 to "
                 f"{_MAX_REPETITIONS:,}, not {repetitions!r}"
             )
+        path, step = self._path, _STEP_OF.get(repetitions, 0)
+        if repetitions not in _STEP_OF:
+            path = Path(self.t, self.p, np.array([repetitions], np.int64))
         first = np.zeros_like(self.t[:, 0], np.int64)
-        if repetitions in _STEP_OF:
-            return first + repetitions, self._candidate_path[0], first + _STEP_OF[repetitions]
-        return first + repetitions, self._path(np.array([repetitions], np.int64))[0], first
+        return first + repetitions, path.weights(step), first + step
 
     def coefficients(self, weights: Floats, chosen: Ints) -> tuple[Floats, Floats]:
         """The coefficients (groups, k, p, sets) and intercepts (groups, p, sets), in X's units."""
-        coef = np.zeros((*self._to_coef.shape[:2], *self.Z.shape[2:]))
+        coef = np.empty((*self._to_coef.shape[:2], *self.Z.shape[2:]))
         intercept = self.y_mean.copy()
         kernels.shrink(self._to_coef, -self.x_mean, self.Z, weights, chosen, coef, intercept)
         return coef, intercept
-
-
-def _first_small_gain(before: Floats, values: Floats) -> Ints:
-    """The first of `values` that gains under 2% on the one before it, or else the last."""
-    stops = np.empty(values.shape, bool)
-    stops[0] = values[0] > _ENOUGH_GAIN * before
-    stops[1:] = values[1:] > _ENOUGH_GAIN * values[:-1]
-    stops[-1] = True
-    first: Ints = stops.argmax(axis=0)
-    return first
-
-
-def _better_of_pair(values: Floats) -> Ints:
-    """The better of the first pair of candidates that gains under 2%."""
-    first = _first_small_gain(values[0], values[1:])
-    better: Ints = first + np.take_along_axis(values[1:] < values[:-1], first[None], axis=0)[0]
-    return better
-
-
-def _lowest(values: Floats) -> Ints:
-    best, chosen = values[0].copy(), np.zeros(values.shape[1:], np.int64)
-    for index, row in enumerate(values):
-        wins = row < best * (1 - _TIE)
-        best[wins], chosen[wins] = row[wins], index
-    return chosen
 
 
 def fit(

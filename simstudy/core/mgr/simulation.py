@@ -4,31 +4,26 @@ import numpy as np
 
 from simstudy.core.arrays import Floats
 from simstudy.core.jit import kernel
-from simstudy.core.mgr.products import add_product
+from simstudy.core.mgr.normals import Words, fill_normals
+from simstudy.core.mgr.products import multiply, multiply_add
 
 
 @kernel
-def draw_responses(
-    rng: np.random.Generator, skip: int, mean: Floats, root: Floats, Y: Floats
-) -> None:
-    """Fill Y (n, p, sets) with mean + N·root', after passing over `skip` sets.
+def draw_responses(states: Words, skip: int, mean: Floats, root: Floats, Y: Floats) -> None:
+    """Fill Y (groups, n, p, sets) with mean + N·root', after passing over `skip` sets.
 
-    N is exactly what `rng.standard_normal((sets, n, p))` gives; numba draws it in a third the time.
+    A group's N is exactly the `standard_normal((sets, n, p))` of the generator in its state.
     """
-    n, p, sets = Y.shape
-    for _ in range(skip * n * p):
-        rng.standard_normal()
-    normals = np.empty((n, p, sets))
-    entries = normals.reshape(n * p, sets)
-    for s in range(sets):
-        for entry in range(n * p):
-            entries[entry, s] = rng.standard_normal()
-    for row in range(n):
-        for a in range(p):
-            centre = mean[row, a]
-            for s in range(sets):
-                Y[row, a, s] = centre
-        add_product(root, normals[row], Y[row])
+    groups, n, p, sets = Y.shape
+    normals, centre = np.empty((n, p, sets)), np.empty((p, sets))
+    for group in range(groups):
+        fill_normals(states[group], skip, normals.reshape(n * p, sets))
+        for row in range(n):
+            for a in range(p):
+                value = mean[group, row, a]
+                for s in range(sets):
+                    centre[a, s] = value
+            multiply_add(root, normals[row], centre, Y[group, row])
 
 
 @kernel
@@ -41,16 +36,16 @@ def add_loss(
     """
     groups, k, p, sets = coef.shape
     gap = np.empty((p, sets))
+    E, weighted = np.empty((k + 1, p, sets)), np.empty((k + 1, p * sets))
     for group in range(groups):
-        E, weighted = np.zeros((k + 1, p, sets)), np.zeros((k + 1, p * sets))
-        add_product(whitener, intercept[group], E[0])
+        multiply(whitener, intercept[group], E[0])
         for i in range(k):
             for a in range(p):
                 truth = beta[i, a]
                 for s in range(sets):
                     gap[a, s] = coef[group, i, a, s] - truth
-            add_product(whitener, gap, E[i + 1])
-        add_product(gram[group], E.reshape(k + 1, p * sets), weighted)
+            multiply(whitener, gap, E[i + 1])
+        multiply(gram[group], E.reshape(k + 1, p * sets), weighted)
         left, right = E.reshape(-1, sets), weighted.reshape(-1, sets)
         for entry in range(len(left)):
             for s in range(sets):

@@ -109,18 +109,18 @@ class Multivariate(Sampler):
         return x_root, y_root, np.asarray(np.linalg.inv(y_root), float)
 
     def draw(self, address: Address, replicates: range) -> Draws:
-        from simstudy.core.mgr import draw_responses  # checking a cell needs no numba
+        from simstudy.core.mgr import draw_responses, states_of  # checking a cell needs no numba
 
         x_root, y_root, whitener = self.roots
         first, offset = divmod(replicates.start, self.block)
         sets = min(len(replicates), self.block)
-        X = np.empty((len(replicates) // sets, self.n, self.k))
-        Y = np.empty((len(X), self.n, self.p, sets))
-        for block, (rows, responses) in enumerate(zip(X, Y, strict=True), first):
-            x_rng = address.generator(Stream.PREDICTORS, 0 if self.fixed_x else block)
-            np.matmul(x_rng.uniform(-1, 1, rows.shape), x_root, out=rows)
-            rng = address.generator(Stream.DATA, block)
-            draw_responses(rng, offset, rows @ self.beta, y_root, responses)
+        blocks = range(first, first + len(replicates) // sets)
+        x_rngs = address.generators(Stream.PREDICTORS, range(1) if self.fixed_x else blocks)
+        W = np.array([rng.uniform(-1, 1, (self.n, self.k)) for rng in x_rngs])
+        X = np.broadcast_to(W @ x_root, (len(blocks), self.n, self.k))
+        Y = np.empty((len(blocks), self.n, self.p, sets))
+        states = states_of(address.generators(Stream.DATA, blocks))
+        draw_responses(states, offset, X @ self.beta, y_root, Y)
         return Draws(
             replicates,
             data=(Grouped(np.broadcast_to(X[..., None], (*X.shape, sets))), Grouped(Y)),
