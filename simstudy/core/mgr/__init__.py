@@ -9,7 +9,16 @@ from simstudy.core.mgr.normals import states_of
 from simstudy.core.mgr.regression import RULES, Decomposition, RidgeFit, fit
 from simstudy.core.mgr.simulation import add_loss, draw_responses
 
-__all__ = ["RULES", "Decomposition", "RidgeFit", "add_loss", "draw_responses", "fit", "states_of", "warm_up"]
+__all__ = [
+    "RULES",
+    "Decomposition",
+    "RidgeFit",
+    "add_loss",
+    "draw_responses",
+    "fit",
+    "states_of",
+    "warm_up",
+]
 
 
 def warm_up() -> None:

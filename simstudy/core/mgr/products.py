@@ -69,14 +69,18 @@ def _write_product(builder: Any, A: _Matrix, B: _Matrix, out: _Matrix, start: An
         )
         for rows, _ in _pieces(builder, out.rows, _TILE_ROWS):
             sums = [
-                cgutils.alloca_once_value(builder, start.load(*at, width) if start else vector(None))
+                cgutils.alloca_once_value(
+                    builder, start.load(*at, width) if start else vector(None)
+                )
                 for at in product(rows, lanes)
             ]
             with cgutils.for_range(builder, A.columns) as inner:
                 right = [B.load(inner.index, lane, width) for lane in lanes]
                 left = [A.spread(row, inner.index, width) for row in rows]
                 for total, factors in zip(sums, product(left, right), strict=True):
-                    builder.store(builder.call(multiply_add, [*factors, builder.load(total)]), total)
+                    builder.store(
+                        builder.call(multiply_add, [*factors, builder.load(total)]), total
+                    )
             for total, at in zip(sums, product(rows, lanes), strict=True):
                 out.store(*at, builder.load(total))
 

@@ -15,11 +15,18 @@ def relative_pmse(fits: Fits, draws: Draws) -> Floats:
     loss = np.zeros(len(draws))
     if fits.has("coef"):
         X, *model = in_lanes(draws.data[0], fits.outputs["coef"], fits.outputs["intercept"])
-        design = np.ones((len(X), n, k + 1))
-        design[:, :, 1:] = X[..., 0]
         coef, intercept = map(np.ascontiguousarray, model)
-        add_loss(design.mT @ design, beta, whitener, coef, intercept, loss.reshape(len(X), -1))
+        add_loss(_gram(X, draws), beta, whitener, coef, intercept, loss.reshape(len(X), -1))
     else:
         loss += np.sum(((fits.predict(first_x).reshape(n, p) - first_x @ beta) @ whitener.T) ** 2)
     percent: Floats = (loss + n * p) * (100 / (p * (n + k + 1)))
     return percent
+
+
+def _gram(X: Floats, draws: Draws) -> Floats:
+    """That of [1 X] in each group. The methods whose fits are grouped alike share it."""
+    if (key := f"{__name__} {len(X)}") not in draws.scratch:
+        design = np.concatenate([np.ones((*X.shape[:2], 1)), X[..., 0]], axis=2)
+        draws.scratch[key] = design.mT @ design
+    gram: Floats = draws.scratch[key]
+    return gram

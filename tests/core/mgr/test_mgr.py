@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from simstudy.core import mgr
+from simstudy.core.mgr import kernels
 from simstudy.errors import InputError
 from tests.core.mgr import plain
 
@@ -81,21 +82,66 @@ def test_too_few_rows_for_the_criteria():
     assert mgr.fit(X, Y, repetitions=2).repetitions == 2
 
 
+@pytest.mark.parametrize(("repetitions", "needed"), [(1, 1), (2, 2), (7, 7), ("mcp", 1)])
+def test_the_recursion_runs_only_as_far_as_it_is_read(repetitions, needed, monkeypatch):
+    X, (Y, *_) = draw(5)
+    strong, done, plug_in = Y + 1000 * X / X.std(axis=0) @ np.tri(5, 3), [], kernels.plug_in
+    monkeypatch.setattr(kernels, "plug_in", lambda *a: done.append(a[2]) or plug_in(*a))
+    assert mgr.fit(X, strong, repetitions=repetitions).repetitions == sum(done) == needed
+
+
 @given(seed=st.integers(0, 2**32), p=st.integers(1, 9), skip=st.integers(0, 3))
-def test_responses_are_numpys_normals(seed, p, skip):
-    mean, root = np.split(np.random.default_rng(seed).normal(size=(20 + p, p)), [20])
-    Y = np.empty((20, p, 11))
-    mgr.draw_responses(np.random.default_rng(seed), skip, mean, root, Y)
-    normals = np.random.default_rng(seed).standard_normal((skip + 11, 20, p))[skip:]
-    assert_allclose(Y.transpose(2, 0, 1), mean + normals @ root.T, atol=1e-12)
+def test_responses_have_their_mean_and_root(seed, p, skip):
+    normal, seeds = np.random.default_rng(seed).normal, [seed, seed + 1]
+    mean, root, Y = normal(size=(2, 20, p)), normal(size=(p, p)), np.empty((2, 20, p, 17))
+    mgr.draw_responses(mgr.states_of(map(np.random.default_rng, seeds)), skip, mean, root, Y)
+    for group, rng in enumerate(map(np.random.default_rng, seeds)):
+        normals = rng.standard_normal((skip + 17, 20, p))[skip:]
+        assert_allclose(Y[group].transpose(2, 0, 1), mean[group] + normals @ root.T, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_normals_are_numpys_to_the_bit(seed):
+    states, Y = mgr.states_of([np.random.default_rng(seed)]), np.empty((1, 10_000, 1, 100))
+    mgr.draw_responses(states, 2, np.zeros((1, 10_000, 1)), np.ones((1, 1)), Y)
+    expected = np.random.default_rng(seed).standard_normal((102, 10_000))[2:]
+    assert (np.abs(expected) > 3.66).sum() > 100  # the ziggurat's tail
+    assert_array_equal(Y[0, :, 0].T, expected)
+
+
+def test_another_kind_of_generator_is_refused():
+    with pytest.raises(TypeError, match="draws from PCG64"):
+        mgr.states_of([np.random.Generator(np.random.PCG64DXSM(0))])
+
+
+@given(
+    seed=st.integers(0, 2**32), k=st.integers(1, 9), p=st.integers(1, 7), sets=st.integers(2, 30)
+)
+def test_a_set_has_the_same_bits_alone_as_in_a_batch(seed, k, p, sets):
+    rng = np.random.default_rng(seed)
+    X, Y = rng.normal(size=(2, 21 + seed % 4, k)), rng.normal(size=(2, 21 + seed % 4, p, sets))
+    beta, whitener = rng.normal(size=(k, p)), rng.normal(size=(p, p))
+    gram = rng.normal(size=(2, k + 1, k + 1))
+
+    def results(groups, lanes):
+        shared = mgr.Decomposition(X[groups], Y[groups, ..., lanes])
+        repetitions, weights, chosen = shared.choose("mcp", "published")
+        model, loss = shared.coefficients(weights, chosen), np.zeros(chosen.shape)
+        mgr.add_loss(gram[groups], beta, whitener, *model, loss)
+        return repetitions, *model, loss
+
+    together = results(slice(None), slice(None))
+    for lane in 0, sets // 2, sets - 1:
+        for whole, alone in zip(together, results(slice(1, 2), slice(lane, lane + 1)), strict=True):
+            assert_array_equal(whole[1, ..., lane], alone[0, ..., 0])
 
 
 @given(seed=st.integers(0, 2**32), k=st.integers(1, 12), p=st.integers(1, 9))
 def test_the_loss_matches_plain_numpy(seed, k, p):
     normal = np.random.default_rng(seed).normal
-    shapes = [(20, k), (k, p), (p, p), (k, p, 11), (p, 11)]
+    shapes = [(20, k), (k, p), (p, p), (k, p, 17), (p, 17)]
     X, beta, whitener, coef, intercept = (normal(size=shape) for shape in shapes)
-    design, loss = np.column_stack([np.ones(20), X]), np.zeros(11)
+    design, loss = np.column_stack([np.ones(20), X]), np.zeros(17)
     mgr.add_loss((design.T @ design)[None], beta, whitener, coef[None], intercept[None], loss[None])
-    errors = [X @ (coef[..., s] - beta) + intercept[:, s] for s in range(11)]
+    errors = [X @ (coef[..., s] - beta) + intercept[:, s] for s in range(17)]
     assert_allclose(loss, [np.sum((error @ whitener.T) ** 2) for error in errors], rtol=1e-10)
