@@ -14,10 +14,10 @@ _NEGLIGIBLE = 1e-100  # weights fall doubly exponentially, and subnormal numbers
 
 @helper
 def add_residual_products(basis: Floats, Y: Floats, Z: Floats, S: Floats) -> None:
-    """Add the lower triangle of R'R to S (p, p, sets), where R = Y − basis'Z, four rows at a time."""
+    """Add the lower triangle of R'R to S (p, p, sets), where R = Y − basis'Z."""
     k, p, sets = Z.shape
     n = len(Y)
-    R, negated = np.zeros((4, p, sets)), np.empty((4, k))
+    R, negated = np.empty((4, p, sets)), np.empty((4, k))  # four rows for each pass over S
     flat_z, flat_r = Z.reshape(k, p * sets), R.reshape(4, p * sets)
     for first in range(0, n, 4):
         rows = min(4, n - first)
@@ -25,7 +25,9 @@ def add_residual_products(basis: Floats, Y: Floats, Z: Floats, S: Floats) -> Non
             for i in range(k):
                 negated[row, i] = -basis[i, first + row]
         multiply_add(negated[:rows], flat_z, Y[first : first + rows], flat_r[:rows])
-        flat_r[rows:] = 0.0
+        for row in range(rows, 4):
+            for lane in range(p * sets):
+                flat_r[row, lane] = 0.0
         for a in range(p):
             for b in range(a + 1):
                 for s in range(sets):
@@ -87,9 +89,9 @@ def plug_in(t: Floats, p: float, times: int, w: Floats, slope: Floats, terms: Fl
     """
     groups, k, sets = t.shape
     for group in range(groups):
-        for _ in range(times):
-            _repeat(t[group].ravel(), p, w[group].ravel(), slope[group].ravel())
         for i in range(k):
+            for _ in range(times):
+                _repeat(t[group, i], p, w[group, i], slope[group, i])
             for s in range(sets):
                 own, kept = t[group, i, s], w[group, i, s]
                 terms[0, group, s] += (1 - kept) * (1 - kept) * own

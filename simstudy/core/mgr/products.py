@@ -50,7 +50,7 @@ class _Matrix:
 def _pieces(builder: Any, length: Any, sizes: Sequence[Size]) -> Iterator[tuple[list[Any], int]]:
     """Write a loop for each size in turn, which covers what those before it left of `length`.
 
-    What the caller writes for an item is that loop's body. It gets each part's start, and its width.
+    What the caller writes meanwhile is that loop's body. An item is the parts' starts and width.
     """
     start = _index(0)
     for parts, width in sizes:
@@ -91,6 +91,9 @@ def _product(typing: Any, matrices: Any) -> Any:
         return None
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        # Unrolled, or copied into each caller, it would only take longer to compile.
+        for attribute in "optsize", "noinline":
+            builder.function.attributes.add(attribute)
         arrays = zip(matrices, cgutils.unpack_tuple(builder, values[0]), strict=True)
         opened = (context.make_array(kind)(context, builder, value) for kind, value in arrays)
         _write_product(builder, *(_Matrix(builder, array) for array in opened))

@@ -29,7 +29,7 @@ def test_a_batch_is_what_numpy_draws_at_its_address(fixed_x):
         assert_array_equal(Y[row], alone[1][0])
 
 
-def test_twin_cells_share_their_predictors_and_not_their_errors():
+def test_twin_cells_share_their_predictors_in_a_large_batch_too():
     twins = sharing_units(load_experiment("mgr_table1", {"n": 30}).cells[:2])
     first, second = (Multivariate().draw(twin.address, MANY).data for twin in twins)
     assert_array_equal(first[0], second[0])
