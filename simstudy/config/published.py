@@ -179,14 +179,14 @@ class _FigureReader:
         self._in_per_cent = {metric.name for metric in metrics if metric.percent}
         self._mark = printed.decimal_mark([row["printed"] for row in rows])
         self._steps: dict[tuple[str, ...], Counter[float]] = defaultdict(Counter)
-        self._with_sign: set[tuple[str, ...]] = set()
+        self._signed_step: dict[tuple[str, ...], float] = {}
         for row in rows:
             try:
                 found = printed.read_printed(row["printed"], self._mark)
             except ValueError:
                 continue  # `figure` reports it, with its row
             if found.percent:
-                self._with_sign.add(self._column(row))
+                self._signed_step[self._column(row)] = found.step
             if found.step < 1 and not found.bound:
                 self._steps[self._column(row)][found.step] += 1
 
@@ -199,8 +199,9 @@ class _FigureReader:
             return _factor(row["scale_"])
         if row["metric"] in self._scales:
             return self._scales[row["metric"]]
-        # Papers often put the sign on the first figure of a column only.
-        percent = found.percent or (self._column(row) in self._with_sign and abs(found.value) > 1)
+        # Papers often sign only the first figure of a column. A fraction would have more decimals.
+        signed = self._signed_step.get(self._column(row))
+        percent = found.percent or (signed and (abs(found.value) > 1 or found.step >= signed))
         return 100.0 if percent and row["metric"] not in self._in_per_cent else 1.0
 
     def figure(self, row: Fields, line: int) -> Figure:

@@ -117,6 +117,12 @@ def test_figures_are_read_as_papers_print_them():
     assert bias.band_high.iloc[0] > 2.5  # by the printed error of 0.9
 
 
+def test_a_per_cent_sign_on_the_first_figure_serves_its_column():
+    rows = [f"{n},mean,coverage,{text}" for n, text in enumerate(["95.2%", "0.9", "0.948"], 4)]
+    result = judge(f"n,{HEAD}", *rows, grid="{n: [4, 5, 6]}", metrics="[coverage]")
+    assert result.summary.published.tolist() == [0.952, 0.009, 0.948]
+
+
 def test_a_bare_zero_takes_the_precision_of_its_column():
     keys = {"grid": "{shift: [0.4, 1]}", "metrics": "[own.py:estimate]"}
     beside = judge(f"shift,{HEAD}", "0.4,mean,estimate,0", "1,mean,estimate,1.02", **keys)
@@ -186,7 +192,7 @@ def test_a_row_that_should_match_is_reported_and_fails_strict(cli, lines, keys, 
 
 
 def test_rows_for_what_was_not_run_are_only_counted(cli):
-    rows = ["4,mean,bias,0.0", "9,mean,bias,0.0", "4,mean,mse,0.2", "4,bootstrap,bias,0.0"]
+    rows = ["4,mean,bias,0.0", "9,mean,bias,0.0", "4,mean,mse,0.2", "4,mean2,bias,0.0"]
     assert "3 published rows for cells" in said(judge(f"n,{HEAD}", *rows))
     assert cli("run study.yaml jobs=1 strict=true").status == 0
     assert "No published figure" in said(judge(f"n,{HEAD}", *rows, n=7))

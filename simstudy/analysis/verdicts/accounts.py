@@ -69,7 +69,7 @@ class Accounts:
         return self._no_such_figure(key)
 
     def _misnamed(self, row: Row, field: str, ours: list[str]) -> str:
-        """A strange name is a fault if it is nearly one of ours, or if one of ours has no row."""
+        """A strange name is a fault if one of ours has no such row, and so may be meant."""
         name = getattr(row.key, field)
         if name not in self._published.strangers:
             return ""
@@ -78,10 +78,9 @@ class Accounts:
             each
             for each in ours
             if (row.cell, row.key._replace(**{field: each})) not in self._in_file
-            and each not in added
-            and field != "versus"
         ]
-        meant = difflib.get_close_matches(name, ours, 1, 0.75) or bare
+        others = [] if field == "versus" else [each for each in bare if each not in added]
+        meant = difflib.get_close_matches(name, bare, 1, 0.75) or others
         kind = "metric" if field == "metric" else "method"
         return f"the study has no {kind} {name!r} (is it {listed(meant, 3)}?)" if meant else ""
 
