@@ -1,4 +1,4 @@
-"""`make bench`, or `make bench only=ridge,runs`: run the benchmarks and print their rows."""
+"""`make bench`, or `make bench only=ridge,table8`: run the benchmarks and print their rows."""
 
 import importlib
 import sys
@@ -6,8 +6,9 @@ import sys
 from benchmarks.timing import Comparison, Measurement
 from simstudy.errors import unknown
 
-USUAL = ["gpca", "ridge", "validation", "runs"]
-LONG = ["growth", "agreement", "scale"]
+USUAL = ["gpca", "ridge", "validation", "start", "own_code", "r_fits"]
+LONG = ["table8", "growth", "agreement", "scale", "verdicts"]
+_GROUPS = {"all": USUAL + LONG, "runs": ["start", "table8"]}
 
 
 def _duration(seconds: float) -> str:
@@ -32,10 +33,10 @@ def _line(row: Comparison | Measurement) -> str:
 def main(words: list[str]) -> None:
     names = [name for word in words for name in word.removeprefix("only=").split(",")] or USUAL
     for name in names:
-        if name not in (*USUAL, *LONG, "all"):
-            print(unknown("benchmark", name, [*USUAL, *LONG, "all"]), file=sys.stderr)
+        if name not in (*USUAL, *LONG, *_GROUPS):
+            print(unknown("benchmark", name, [*USUAL, *LONG, *_GROUPS]), file=sys.stderr)
             raise SystemExit(2)
-    for name in USUAL + LONG if "all" in names else names:
+    for name in dict.fromkeys(each for name in names for each in _GROUPS.get(name, [name])):
         for row in importlib.import_module(f"benchmarks.{name}").measure():
             print(_line(row), flush=True)
 

@@ -27,6 +27,6 @@ def time_and_memory(command: list[str], folder: Path) -> tuple[float, float]:
         with suppress(psutil.NoSuchProcess):
             family = [process, *process.children(recursive=True)]
             peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.05)
+        time.sleep(0.2)
     assert process.returncode == 0, command
     return time.perf_counter() - start, peak / 1e6

@@ -39,7 +39,7 @@ def _against_loops(folder: Path) -> Iterator[Comparison]:
         (theirs, _), *ours = in_turns(
             partial(call, [sys.executable, "bare.py", loop, str(fits)], folder),
             *(partial(_ours, folder, words, fits) for _, words, _ in rows),
-            rounds=3 if loop == "intervals" else 1,
+            rounds=1,
         )
         for (work, _, limit), (seconds, out) in zip(rows, ours, strict=True):
             summary = simstudy.load(out).summary  # the draws differ, so they agree within error

@@ -33,7 +33,7 @@ errors <- replicate(as.integer(given[2]), {
 })
 cat(mean(errors), file = "loop.txt")
 """
-_CASES = {"coefficients": ("coefficients", 20_000), "model": ("an lm object", 5_000)}
+_CASES = {"coefficients": ("coefficients", 6_000), "model": ("an lm object", 3_000)}
 
 
 def _run(folder: Path, method: str, fits: int) -> None:
@@ -51,7 +51,7 @@ def _added(folder: Path, method: str, fits: int) -> str:
     """Runs of two lengths, so that what starting costs drops out."""
     few = fits // 20
     sides = [partial(side, folder, method, n) for side in (_run, _loop) for n in (few, fits)]
-    times = [seconds for seconds, _ in in_turns(*sides, rounds=3)]
+    times = [seconds for seconds, _ in in_turns(*sides, rounds=1)]
     ours, theirs = 1000 * np.diff(np.reshape(times, (2, 2))).ravel() / (fits - few)
     pmse = simstudy.load(folder / "results/out").summary.set_index("metric").loc["pmse"]
     assert abs(pmse.estimate - float((folder / "loop.txt").read_text())) < 6 * pmse.mcse

@@ -1,4 +1,4 @@
-"""What a whole command costs beyond its fits: the engine, the store, the reports and the start."""
+"""What a long command costs beyond its fits: the engine, the store and the reports."""
 
 import shutil
 import sys
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import simstudy
-from benchmarks import bare_loop
+from benchmarks import table8_loop
 from benchmarks.commands import SIMSTUDY, call
 from benchmarks.timing import Comparison, in_turns
 
@@ -25,7 +25,7 @@ def _table8(folder: Path, jobs: int) -> None:
 
 
 def _whole_run(folder: Path) -> Iterator[Comparison]:
-    bare = [sys.executable, bare_loop.__file__, str(_REPLICATES), "2"]
+    bare = [sys.executable, table8_loop.__file__, str(_REPLICATES), "2"]
     (one, _), (two, _), (loop, _) = in_turns(
         partial(_table8, folder, 1),
         partial(_table8, folder, 2),
@@ -40,19 +40,7 @@ def _whole_run(folder: Path) -> Iterator[Comparison]:
     yield Comparison(work, "one core", two, one, goal=1.8)
 
 
-def _start(folder: Path) -> Iterator[Comparison]:
-    stored = [*SIMSTUDY, "run", "table8"]
-    call(stored, folder)
-    commands = [[*SIMSTUDY, "list"], stored, [sys.executable, "-c", "import pandas"]]
-    (listing, _), (run, _), (pandas, _) = in_turns(
-        *(partial(call, command, folder) for command in commands), rounds=9
-    )
-    assert simstudy.load(folder / "results/table8").manifest["fits_computed"] == 0
-    yield Comparison("simstudy list", "importing pandas", listing, pandas, limit=1)
-    yield Comparison("simstudy run table8, all stored", "importing pandas", run, pandas, limit=4)
-
-
 def measure() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
-        yield from _start(Path(folder))  # first, as it also compiles the kernels
+        call([*SIMSTUDY, "run", "table8", "replicates=1"], Path(folder))  # compiles the kernels
         yield from _whole_run(Path(folder))

@@ -1,6 +1,6 @@
 """Table 8's draws and kernels in a bare joblib loop: no store, no checks, no tests, no reports.
 
-Run as `python bare_loop.py REPLICATES JOBS`. It saves each cell's mean errors in bare.npy.
+Run as `python table8_loop.py REPLICATES JOBS`. It saves each cell's mean errors in bare.npy.
 """
 
 import sys
