@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from simstudy.analysis.contest import Contest
-from simstudy.analysis.paired import holm
+from simstudy.analysis.paired import PairedTest, holm
 from simstudy.analysis.samples import Sample, Subject, sample
 from simstudy.analysis.values import best_in, estimands_of
 from simstudy.analysis.verdicts import Judge
@@ -23,6 +23,12 @@ def metric_errors(scores: Scores, metric: Metric) -> dict[int, str]:
     for quantity in (metric.quantity, *metric.companions) if scores.metric_errors else ():
         found = scores.metric_errors.get(quantity.key, {}) | found
     return found
+
+
+def _on_target(contest: Contest, test: PairedTest) -> tuple[float, ...]:
+    if math.isnan(contest.target):
+        return (math.nan,) * 4
+    return contest.target, test.difference.value, test.ci_low, test.ci_high
 
 
 class CellAnalysis:
@@ -60,16 +66,16 @@ class CellAnalysis:
         for (metric, estimand), contest in self._contests.items():
             ranked = contest.ranks
             pairs = [(a, b) for a, b in self._study.pairs if a in ranked and b in ranked]
-            tests = [contest.test(a, b) for a, b in pairs]
-            adjusted = holm([test.p_value for test in tests])
-            for (a, b), test, p_holm in zip(pairs, tests, adjusted, strict=True):
-                pair, found = contest.pair(a, b), test.difference
+            tests = [contest.tests(a, b) for a, b in pairs]
+            adjusted = holm([test.p_value for _, test in tests])
+            for (a, b), (plain, test), p_holm in zip(pairs, tests, adjusted, strict=True):
+                pair, found = contest.pair(a, b), plain.difference
                 judged, printed = self.judge.difference(Subject(metric, a, estimand, b), pair)
                 yield (
                     *(estimand, metric.name, a, b, found.count, found.value),
-                    *(test.ci_low, test.ci_high, test.p_value, p_holm),
+                    *(plain.ci_low, plain.ci_high, test.p_value, p_holm),
                     *(*judged[:_JUDGED], *printed, *judged[_JUDGED:]),
-                    *(contest.target, pair.estimate.value),
+                    *_on_target(contest, test),
                 )
 
     def winners(self) -> Iterator[Row]:
@@ -79,9 +85,9 @@ class CellAnalysis:
 
     def _winner(self, metric: Metric, estimand: str, contest: Contest) -> Row:
         ranked, tied = list(contest.ranks), contest.not_beaten()
-        test = contest.test(*ranked[:2])
+        plain, test = contest.tests(*ranked[:2])
         judged = self.judge.winner(metric, estimand, ranked)
         return (
-            *(estimand, metric.name, *ranked[:2], test.difference.value, test.p_value),
-            *(not tied, " | ".join(tied), *judged, contest.target),
+            *(estimand, metric.name, *ranked[:2], plain.difference.value, test.p_value),
+            *(not tied, " | ".join(tied), *judged, *_on_target(contest, test)[:2]),
         )

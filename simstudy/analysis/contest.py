@@ -15,7 +15,7 @@ class Contest:
         self.samples, self._best, self._ratios = samples, best, ratios
         self.target = math.nan if isinstance(best, str) else float(best)
         self._pairs: dict[tuple[str, str], Difference] = {}
-        self._tests: dict[tuple[str, str], PairedTest] = {}
+        self._tests: dict[tuple[str, str], tuple[PairedTest, PairedTest]] = {}
 
     def _shortfall(self, value: float) -> float:
         # Rounded, so that 0.94 and 0.96 are equally far from 0.95.
@@ -26,17 +26,17 @@ class Contest:
             self._pairs[a, b] = Difference(self.samples[a], self.samples[b])
         return self._pairs[a, b]
 
-    def test(self, a: str, b: str) -> PairedTest:
-        """Of a − b; or of their distances, if there is a target."""
+    def tests(self, a: str, b: str) -> tuple[PairedTest, PairedTest]:
+        """That of a − b, and that which decides: of their distances, if there is a target."""
         if (b, a) in self._tests:
-            return -self._tests[b, a]
+            plain, deciding = self._tests[b, a]
+            return -plain, -deciding
         if (a, b) not in self._tests:
             pair = self.pair(a, b)
-            self._tests[a, b] = (
-                paired_test(pair, ratios=self._ratios)
-                if math.isnan(self.target)
-                else distance_test(pair, self.target, ratios=self._ratios)
-            )
+            plain = deciding = paired_test(pair, ratios=self._ratios)
+            if not math.isnan(self.target):
+                deciding = distance_test(pair, plain, self.target, ratios=self._ratios)
+            self._tests[a, b] = plain, deciding
         return self._tests[a, b]
 
     def _ahead(self, test: PairedTest) -> bool:
@@ -44,7 +44,7 @@ class Contest:
         return value > 0 if self._best == "high" else value < 0
 
     def _beats(self, a: str, b: str) -> bool:
-        test = self.test(a, b)
+        test = self.tests(a, b)[1]
         return test.p_value < LEVEL and self._ahead(test)
 
     @cached_property
@@ -77,7 +77,7 @@ class Contest:
     def not_beaten(self) -> list[str]:
         """The methods that the first does not beat, after Holm's correction."""
         winner, *others = self.ranks
-        tests = [self.test(winner, other) for other in others]
+        tests = [self.tests(winner, other)[1] for other in others]
         adjusted = holm([test.p_value for test in tests])
         return [
             other

@@ -43,12 +43,11 @@ COLUMNS = {
     "averages": ["method", "metric", "estimate", "mcse", "cells", *_JUDGED, *_BAND],
 }
 # These follow in a study where some metric has a target. Where `metric_target` is a number,
-# `difference` and its test are of the distances from it, and a published difference is judged
-# against `plain_difference`.
+# the p-values are of the distances from it. `difference` and its interval are always of a − b.
 TARGET_COLUMNS = {
     "summary": ["metric_target"],
-    "tests": ["metric_target", "plain_difference"],
-    "winners": ["metric_target"],
+    "tests": ["metric_target", "distance_difference", "distance_ci_low", "distance_ci_high"],
+    "winners": ["metric_target", "distance_difference"],
     "averages": [],
 }
 # A worked example has no parameters and only a summary. A figure agrees if ours, rounded to the

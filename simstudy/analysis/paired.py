@@ -106,13 +106,14 @@ def paired_test(pair: Difference, *, ratios: bool = False) -> PairedTest:
     return _test(pair, ratios)
 
 
-def distance_test(pair: Difference, target: float, *, ratios: bool = False) -> PairedTest:
-    """Of |a − target| − |b − target|.
+def distance_test(
+    pair: Difference, apart: PairedTest, target: float, *, ratios: bool = False
+) -> PairedTest:
+    """Of |a − target| − |b − target|, given the test of a − b.
 
     The two are equally far if they are equal, or if they mirror each other about the target. Both
     must be rejected, so the p-value is the larger of two (an intersection-union test).
     """
-    apart = _test(pair, ratios)
     mirrored = _test(Difference(pair.a, pair.b, sign=1), ratios, 2 * target)
     nearer = min(apart.difference, mirrored.difference, key=lambda each: abs(each.value))
     found = replace(nearer, value=_gap(apart.difference.value, mirrored.difference.value))

@@ -136,7 +136,7 @@ def _check_size(study: Simulation) -> None:
     most = len(study.methods) * (study.max_replicates if study.precision else study.replicates)
     limits.within(most * len(study.cells), limits.FITS, "fits")
     limits.within(
-        most * len(study.quantities),
+        most * sum(not quantity.incidental for quantity in study.quantities),
         limits.VALUES_PER_CELL,
         "values in a cell (replicates × methods × recorded metrics)",
     )

@@ -12,10 +12,8 @@ import pandas as pd
 from simstudy.core.arrays import Floats
 
 _DIGITS, _DERIVED_DIGITS, _P_DIGITS, _Z_DIGITS = 11, 10, 9, 8
-_INTERVAL, _BAND = (
-    ["difference", "plain_difference", "ci_low", "ci_high"],
-    ["band_low", "band_high"],
-)
+_INTERVAL = [of + name for of in ("", "distance_") for name in ("difference", "ci_low", "ci_high")]
+_BAND = ["band_low", "band_high"]
 
 
 def _is_float(frame: pd.DataFrame, name: str) -> bool:

@@ -169,8 +169,6 @@ def _as_printed(view: View, record: Record) -> Cell:
 def _with_margin(view: View, test: Record) -> Cell:
     scale, shift, _ = _scale(test)
     digits = max(view.difference_digits[test["metric"]] - shift, 0)
-    if paired.has_target(test):  # the interval is then that of another difference
-        return Cell(numbers.fixed(scale * test["plain_difference"], digits))
     margin = numbers.error(scale * (test["ci_high"] - test["ci_low"]) / 2, digits)
     return Cell(
         " ± ".join(filter(None, [numbers.fixed(scale * test["difference"], digits), margin]))
@@ -226,5 +224,7 @@ def _p_values(view: View) -> list[Table]:
             Field("Published", printed_interval, group="95% interval"),
         ]
     notes = ["Tests are judged by their differences, since a p-value varies widely between runs."]
+    if any(map(paired.has_target, tests)):
+        notes.append("Where there is a target, our p-values are of the distances from it.")
     names = [pair_field(view)._replace(cell=pair)]
     return [listing(view, "Tests, ours and published", tests, names, fields, notes)]

@@ -40,7 +40,7 @@ def tests(view: View) -> list[Table]:
     found = [
         each if each["method_a"] == name else _reversed(each)
         for name in _added(view)
-        for each in view.tests
+        for each in map(paired.as_tested, view.tests)
         if each["metric"] == view.shown[0]
         and not math.isnan(each["p_holm"])
         and name in (each["method_a"], each["method_b"])

@@ -64,7 +64,7 @@ def test_the_interval_of_distances_covers_their_true_difference(biases):
         a, b = (
             sample("mean", z + 2 + bias) for z, bias in zip(twins(rng, 50), biases, strict=True)
         )
-        test = distance_test(Difference(a, b), target=2)
+        test = distance_test(pair := Difference(a, b), paired_test(pair), target=2)
         assert (test.p_value < 0.05) == (test.ci_low > 0 or test.ci_high < 0)
         covered.append(test.ci_low <= truth <= test.ci_high)
     assert np.mean(covered) > 0.93

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from simstudy import summarize
 from simstudy.errors import InputError, SimstudyError
 from tests.small import row, rows, run, write
 
@@ -156,3 +157,15 @@ def test_the_manuals_study_of_the_elastic_net():
     assert rows(result.summary, metric="nonzero", method="ridge").estimate.tolist() == [8, 40]
     assert row(result.summary, case=4, metric="ratio", method="elastic_net").estimate < 1
     assert "\nElastic net" in result.to_latex()
+
+
+def test_a_difference_is_of_the_figures_and_its_p_value_of_their_distances():
+    noise = np.random.default_rng(1).normal(size=50)
+    fits = pd.DataFrame({"method": ["high"] * 50 + ["low"] * 50, "replicate": [*range(50)] * 2})
+    fits["estimate"] = [*(noise - noise.mean() + 0.51), *(noise - noise.mean() - 0.5)]
+    result = summarize(fits, truth=0, metrics=["bias"])
+    test, winner = result.tests.iloc[0], result.winners.iloc[0]
+    assert (test.ci_low, test.difference, test.ci_high) == pytest.approx([1.01] * 3)
+    assert test.distance_ci_low < 0 < test.distance_difference < test.distance_ci_high
+    assert (winner.difference, winner.distance_difference) == pytest.approx((-1.01, -0.01))
+    assert (test.p_value > 0.9, winner.significant) == (True, False)

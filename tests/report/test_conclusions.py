@@ -90,7 +90,7 @@ def biased():
     findings = build.findings({"m": [1, 2]}, "AB", added=["A"], published=False)
     findings.study["metrics"][0]["best"] = 0.0
     findings.summary["estimate"] = [-0.5, 0.1, 0.5, 0.1]
-    findings.tests["difference"], findings.tests["plain_difference"] = 0.4, [-0.6, 0.4]
+    findings.tests["difference"], findings.tests["distance_difference"] = [-0.6, 0.4], 0.4
     findings.tests["p_holm"] = 0.001
     for frame in (findings.summary, findings.tests, findings.winners):
         frame["metric_target"] = 0.0

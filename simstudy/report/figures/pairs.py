@@ -9,7 +9,6 @@ from simstudy.core.arrays import Floats
 from simstudy.drawing import panels, style
 from simstudy.report.figures import marks
 from simstudy.report.figures.loop import MARKER_SIZE, Loops
-from simstudy.report.layouts.paired import has_target
 from simstudy.report.records import Record, group_by, key
 from simstudy.report.view import View
 
@@ -17,7 +16,6 @@ _MOST_LINES = 40
 _MOST_PANELS = 6
 _PUBLISHED: dict[str, Any] = marks.PUBLISHED | {"marker": "_", "ms": 6, "mew": 1}
 _LABEL_WIDTH = 50
-_UNJUDGED = dict.fromkeys(["published", "z", "band_low", "band_high"], math.nan) | {"verdict": ""}
 
 
 def differences(view: View, metric: str | None = None) -> Figure:
@@ -26,11 +24,7 @@ def differences(view: View, metric: str | None = None) -> Figure:
     tests = [t for t in view.tests if t["metric"] == metric and math.isfinite(t["difference"])]
     if not tests:
         return panels.notice("There is no paired difference to draw.")
-    aimed = list(map(has_target, tests))
     label = f"Difference in {marks.metric_label(view, metric)}"
-    if any(aimed):  # a published difference is then of something else
-        label += ": distances from the target" + ", if any" * (not all(aimed))
-        tests = [each | _UNJUDGED if has_target(each) else each for each in tests]
     shown = tests[:_MOST_LINES]
     cells = [view.describe(view.axes, key(test, view.axes)) for test in shown]
     labels = [

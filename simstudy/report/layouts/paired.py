@@ -29,6 +29,14 @@ def has_target(test: Record) -> bool:
     return not math.isnan(test.get("metric_target", math.nan))
 
 
+def as_tested(test: Record) -> Record:
+    """With the difference and interval that its p-value is of."""
+    if not has_target(test):
+        return test
+    names = ("difference", "ci_low", "ci_high")
+    return test | {name: test.get(f"distance_{name}", math.nan) for name in names}
+
+
 def on_targets(tests: list[Record]) -> list[str]:
     targets = dict.fromkeys(f"{each['metric_target']:g}" for each in tests if has_target(each))
     some = "Where there is a target, methods" if not all(map(has_target, tests)) else "Methods"
@@ -56,7 +64,7 @@ def interval_field(view: View) -> Field:
 
 def shown_tests(view: View) -> list[Record]:
     """The tests of the layout's metrics, or none if no test could be made."""
-    tests = [each for each in view.tests if each["metric"] in view.shown]
+    tests = [as_tested(each) for each in view.tests if each["metric"] in view.shown]
     return [] if all(math.isnan(each["p_value"]) for each in tests) else tests
 
 

@@ -3,7 +3,7 @@
 from simstudy.analysis.findings import LEVEL, Z_LIMIT
 from simstudy.report.layouts.estimates import fewer
 from simstudy.report.layouts.listing import Field, Z, listing, verdict_fields
-from simstudy.report.layouts.paired import on_targets
+from simstudy.report.layouts.paired import as_tested, on_targets
 from simstudy.report.records import Record, getter, key
 from simstudy.report.view import View
 from simstudy.tables import numbers
@@ -38,7 +38,7 @@ def table(view: View, records: list[Record], causes: bool = False) -> Table | No
         return Cell(", ".join(map(view.method_label, others)))
 
     def lead(record: Record) -> Cell:
-        text = numbers.fixed(abs(record["difference"]), view.digits(metric))
+        text = numbers.fixed(abs(as_tested(record)["difference"]), view.digits(metric))
         leading = [
             used.get((*key(record, view.axes), record[n]), 0) for n in ("winner", "runner_up")
         ]
