@@ -131,7 +131,7 @@ class Study(TypedDict):
     format: int
     name: str
     title: str
-    paper: str  # such as "Fujiwara et al. (2012)", or ""
+    paper: str  # its authors and year, or ""
     table: str  # the paper's number for this table, or ""
     changed: bool  # overrides made it another study than its YAML file describes
     command: str

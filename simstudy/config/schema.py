@@ -100,7 +100,8 @@ def _is_kind_of(kind: Any, value: Any) -> bool:
 def _in_words(kind: Any) -> str:
     origin = get_origin(kind) or kind
     if origin in (Union, UnionType):
-        return " or ".join(_in_words(option) for option in get_args(kind) if option is not NoneType)
+        covered = (NoneType, int) if float in get_args(kind) else (NoneType,)
+        return " or ".join(_in_words(option) for option in get_args(kind) if option not in covered)
     if origin is Literal:
         return f"one of {', '.join(get_args(kind))}"
     return _WORDS.get(origin, "a set of keys and values")

@@ -36,11 +36,11 @@ _CLEAR = 20  # times the rounding, within which no sample may come
 
 def check_for_summaries(sheet: Sheet, names: Sequence[str], mark: str) -> None:
     """`names` are the columns of numbers, and `mark` is their decimal mark."""
-    by_name = _by_name(sheet)
     values = np.array([_numbers(sheet.columns[name], mark) for name in names[:_COLUMNS]]).T
-    starts = (_by_arithmetic(sheet, values) if names else {}) | by_name
-    if starts:
-        raise _refusal(sheet, sorted(starts), starts[min(starts)])
+    computed, among = _by_arithmetic(sheet, values) if names else ({}, range(0))
+    if starts := computed | _by_name(sheet):
+        first = min(starts)
+        raise _refusal(sheet, [first, *sorted({*starts, *among} - {first})], starts[first])
 
 
 def _numbers(cells: Cells, mark: str) -> list[float]:
@@ -80,13 +80,17 @@ def _named_rows(cells: Cells) -> list[int]:
     return sorted({*closing, *(row for row, cell in enumerate(cells) if cell in sure)})
 
 
-def _by_arithmetic(sheet: Sheet, values: Floats) -> dict[int, str]:
-    """The closing rows that equal a statistic of the rows above, to their printed digits."""
+def _by_arithmetic(sheet: Sheet, values: Floats) -> tuple[dict[int, str], range]:
+    """The closing rows that equal a statistic of the rows above, to their printed digits.
+
+    With the block that they stand in: a row which the statistics leave out is no sample either.
+    """
     labels = next(iter(sheet.columns.values()))
     named = is_text(labels)
     last = range(max(len(values) - _LAST_ROWS, 4), len(values))
     units = {row: np.array([_unit(value) for value in values[row]]) for row in last}
     found: dict[int, str] = {}
+    ends = Counter[int]()
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         for end in last:
             for kind, statistic in _statistics(values[:end]):
@@ -95,10 +99,12 @@ def _by_arithmetic(sheet: Sheet, values: Floats) -> dict[int, str]:
                     called_so = bool(_POSSIBLE.fullmatch(labels[row])) or (unnamed and named)
                     if _equals(values[row], statistic, units[row], values[:end], called_so):
                         found.setdefault(row, kind)
+                        ends[end] += 1
+    block = range(max(ends, key=lambda end: (ends[end], end)), max(found)) if found else range(0)
     return {
         row: f"{sheet.source}, row {sheet.rows[row]!r} holds each column's {kind}, so it"
         for row, kind in found.items()
-    }
+    }, block
 
 
 def _statistics(samples: Floats) -> Iterator[tuple[str, Floats]]:
@@ -146,10 +152,11 @@ def _equals(row: Floats, statistic: Floats, unit: Floats, samples: Floats, calle
 
 def _refusal(sheet: Sheet, rows: list[int], start: str) -> InputError:
     numbers = [str(sheet.rows[row]) for row in rows]
+    in_order = [str(sheet.rows[row]) for row in sorted(rows)]
     also = f", and so do{'es row' if len(rows) == 2 else ' rows'} {', '.join(numbers[1:20])}"
     them = "them" if len(rows) > 1 else "it"
     return InputError(
         f"{start} looks like a summary of the other rows{also * (len(rows) > 1)}; delete {them}, "
         f"or rename or move {'any' if len(rows) > 1 else 'it'} if it is a sample",
-        hint=f"or leave {them} out with skip={','.join(numbers[:20])}",
+        hint=f"or leave {them} out with skip={','.join(in_order[:20])}",
     )

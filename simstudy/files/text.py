@@ -23,6 +23,11 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or zip archive",
     b"\x1f\x8b": "a compressed file",
     b"PAR1\x15": "a Parquet file",
+    b"<stata_dta>": "a Stata file",
+    **{bytes([release, 2, 1, 0]): "a Stata file" for release in (113, 114, 115)},
+    b"\x93NUMPY": "a NumPy array",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+    b"$FL2": "an SPSS file",
     b"%PDF-": "a PDF file",
     b"{\\rtf": "a rich-text document",
 }

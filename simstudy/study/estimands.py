@@ -20,6 +20,8 @@ def _has_names(value: Any) -> bool:
 
 def _numbers(value: Any) -> Floats:
     try:
+        if hasattr(value, "filled"):  # what lies under a mask is no result
+            value = value.astype(float).filled(np.nan)
         return np.asarray(value, float)
     except (TypeError, ValueError):
         if type(value).__name__ == "NAType":
@@ -60,10 +62,9 @@ def stack(entries: Iterable[Any]) -> tuple[Named, bool]:
     if isinstance(entries, np.ndarray) and entries.dtype != object:
         return _by_position(_numbers(entries)), False
     entries = list(entries)
-    named = any(hasattr(kind, "keys") for kind in set(map(type, entries))) and any(
-        map(_has_names, entries)
-    )
-    if not named:
+    kinds = set(map(type, entries))
+    named = any(hasattr(kind, "keys") for kind in kinds) and any(map(_has_names, entries))
+    if not (named or any(hasattr(kind, "filled") for kind in kinds)):
         try:
             return _by_position(np.asarray(entries, float)), False
         except (TypeError, ValueError):

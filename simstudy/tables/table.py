@@ -24,9 +24,10 @@ def sentence(text: str) -> str:
 
 
 def wrap_words(text: str, width: int, most_lines: int | None = None) -> list[str]:
-    """Break at spaces, but keep a parameter with its value."""
+    """Break at spaces, but keep a parameter with its value if they fit on a line."""
+    words = text.replace(" = ", "\xa0=\xa0").split(" ")
     lines = textwrap.wrap(
-        text.replace(" = ", "\xa0=\xa0"),
+        " ".join(word.replace("=\xa0", "= ") if len(word) > width else word for word in words),
         width,
         max_lines=most_lines,
         placeholder="…",

@@ -51,6 +51,18 @@ def patchy(x):
     return {"estimate": x.mean(axis=0) if x[0, 0] > 0 else None}
 
 
+def diverging(x):
+    return {"estimate": np.inf if x[0] > 1 else 1.0, "se": 0.1}
+
+
+def coded(x):
+    return {"estimate": 1.0, "p_value": -1 if x[0] > 1 else 0.5}
+
+
+def masked(fit, draw):
+    return np.ma.masked if fit.steps > 3 else 1.0
+
+
 def picky(fit, draw):
     return 1 / max(int(fit.steps) - 2, 0)
 

@@ -169,3 +169,14 @@ def test_a_difference_is_of_the_figures_and_its_p_value_of_their_distances():
     assert test.distance_ci_low < 0 < test.distance_difference < test.distance_ci_high
     assert (winner.difference, winner.distance_difference) == pytest.approx((-1.01, -0.01))
     assert (test.p_value > 0.9, winner.significant) == (True, False)
+
+
+def test_an_infinite_estimate_a_negative_p_value_and_a_masked_value_are_no_misses():
+    found = study(["coverage", "rejection_rate", part("masked")], ["diverging", "coded", "average"])
+    for method, metric, figure in [
+        ("diverging", "coverage", 1),
+        ("coded", "rejection_rate", 0),
+        ("average", "masked", 1),
+    ]:
+        own = row(found.summary, method=method, metric=metric)
+        assert (own.estimate, 10 < own.replicates < 55) == (figure, True)

@@ -139,3 +139,33 @@ def test_the_command_reads_a_file_as_people_save_it_and_writes_a_folder(fits, cl
     assert loaded.summary.estimate.tolist() == pytest.approx(direct.summary.estimate.tolist())
     assert loaded.replicates.estimate.sum() == pytest.approx(fits.estimate.sum())
     assert cli(loaded.study["command"].removeprefix("simstudy")).out == done.out
+
+
+def test_a_method_without_intervals_of_its_own_gets_them_from_its_se(fits):
+    own = fits.assign(ci_low=-9.0, ci_high=9.0)
+    own.loc[own.method == "m2", ["ci_low", "ci_high"]] = np.nan
+    mixed, plain = (summarize(each, truth=1, by="n", metrics="coverage") for each in (own, fits))
+    assert rows(mixed.summary, method="m10").estimate.tolist() == [1, 1]
+    assert rows(mixed.summary, method="m2").estimate.equals(
+        rows(plain.summary, method="m2").estimate
+    )
+    assert "m2 has no ci_low or ci_high" in mixed.study["notes"][0]
+
+
+def test_a_forgotten_parameter_is_noted_where_replicates_are_numbered_across_cells(fits):
+    fits = fits.assign(replicate=fits.replicate + fits.n * 100, events=fits.replicate % 3)
+    (note,) = summarize(fits, truth=1, metrics="bias").study["notes"]
+    assert "pooled over the column n;" in note
+
+
+def test_a_parameter_may_be_called_scale(fits):
+    result = summarize(fits.rename(columns={"n": "scale"}), truth=1, by="scale", metrics="bias")
+    assert result.summary.scale.tolist() == [20, 20, 100, 100]
+    assert "scale" in result.to_latex()
+
+
+def test_a_stata_file_is_named_as_one(fits, tmp_path):
+    for version in (114, 118):
+        fits.to_stata(tmp_path / "fits.dta", version=version)
+        with pytest.raises(InputError, match="is a Stata file; save it as plain text"):
+            summarize(tmp_path / "fits.dta")

@@ -228,3 +228,10 @@ def test_a_design_that_hangs_costs_one_time_limit(cli):
     failed = cli(f"run {own_study('n=1', body=body)} n=range(0,50) time_limit=0.5")
     assert (failed.status, Path("tried").read_text()) == (2, "x")
     assert "n=0, replicate 0" in failed.err
+
+
+def test_columns_that_only_plots_need_do_not_count_towards_the_limit():
+    many = "methods: [{use: 'own.py:mean', options: {n: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}}]"
+    assert len(load(own_study("n=1", many), "replicates=10000000").methods) == 10
+    with pytest.raises(InputError, match="too many values in a cell"):
+        load("own.yaml", "replicates=10000000", "metrics=bias,mse")

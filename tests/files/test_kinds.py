@@ -144,6 +144,14 @@ def ending(**rows):
 SUMMARIES = {
     "mean and SD": (ending(Mean="mean", SD="std").to_csv(), "17,18"),
     "describe": (pd.concat([SAMPLES, SAMPLES.describe()]).to_csv(), "17,18,19,20,21,22,23,24"),
+    "describe, without names": (
+        pd.concat([SAMPLES, SAMPLES.describe()]).to_csv(index=False),
+        "17,18,19,20,21,22,23,24",
+    ),
+    "an unknown statistic among them": (
+        ending(a="skew", b="mean", c="kurt", d="std").to_csv(index=False),
+        "17,18,19,20",
+    ),
     "SD alone": (ending(SD="std").to_csv(), "17"),
     "least and most": (ending(Min="min", Max="max").to_csv(), "17,18"),
     "another language": (ending(Keskiarvo="mean", Hajonta="std").to_csv(), "17,18"),

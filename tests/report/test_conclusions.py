@@ -110,6 +110,8 @@ def test_sizes_and_powers_are_not_averaged_together():
     findings = biased()
     findings.study["metrics"][0]["best"] = "high"
     findings.summary["metric_target"] = [0.05, 0.05, math.nan, math.nan]
-    (table,) = standings.tables(View(findings))
-    assert table.columns[1].group.text == "Behind the best"
-    assert [(row[0].text, row[2].text) for row in table.rows] == [("B", "0.4000"), ("A", "0.5000")]
+    size, power = standings.tables(View(findings))
+    assert ("target is 0.05" in size.caption, "high is best" in power.caption) == (True, True)
+    assert [(row[0].text, row[2].text) for row in size.rows] == [("B", "0.0000"), ("A", "0.5000")]
+    assert [(row[0].text, row[2].text) for row in power.rows] == [("A", "0.0000"), ("B", "0.4000")]
+    assert sum(int(row[4].text) for row in power.rows) <= 1  # only its own cell can be won

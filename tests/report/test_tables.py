@@ -6,6 +6,7 @@ from simstudy.report import comparison, layouts, ranking, scoreboard
 from simstudy.report.documents import documents, table_markdown
 from simstudy.report.layouts import standings
 from simstudy.report.view import View
+from simstudy.tables.table import wrap_words
 from tests.report import build
 
 
@@ -264,3 +265,7 @@ def test_markdown_keeps_labels_as_text():
     text = table_markdown(View(build.cases()["metrics, awkward"]))
     escaped = [r"Cp\# 50%\_a &amp; &lt;b&gt;", "=1+1", r"\$x\$", r"\[bold\]", build.AWKWARD[-1]]
     assert f"| {' | '.join(escaped)} |" in text
+
+
+def test_a_long_parameter_breaks_before_its_value_and_not_inside_it():
+    assert wrap_words("distribution = Gaussian, n = 5", 20) == ["distribution =", "Gaussian, n = 5"]

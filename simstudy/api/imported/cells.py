@@ -49,9 +49,10 @@ def measured(study: Simulation, rows: ImportedRows, group: Group) -> CellReplica
     blocks = rows.method.codes[places] * len(estimands) + rows.estimand.codes[places]
     for block in np.unique(blocks):
         own, (method, estimand) = blocks == block, divmod(block, len(estimands))
-        columns = {name: np.full(len(labels), np.nan) for name in rows.numbers}
-        for name, values in rows.numbers.items():
-            columns[name][slots[own]] = values[places[own]]
+        held = [name for name in rows.numbers if name not in rows.lacking[method]]
+        columns = {name: np.full(len(labels), np.nan) for name in held}
+        for name in held:
+            columns[name][slots[own]] = rows.numbers[name][places[own]]
         for key, values in _record(study.quantities, columns, len(labels)):
             scores[method].values.setdefault(key, {})[estimands[estimand]] = values
     return CellReplicates(cell, len(labels), scores)

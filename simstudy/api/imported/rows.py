@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simstudy.analysis.findings import COLUMNS
+from simstudy.config.designs import RESERVED
 from simstudy.core.arrays import Floats
 from simstudy.errors import InputError, unknown
 from simstudy.files.names import find_name, find_names, matches
@@ -20,7 +21,8 @@ _KEYS = ("method", "estimand", "replicate")
 _OUTPUTS = ("estimate", "se", "ci_low", "ci_high", "p_value")
 _OR_A_VALUE = ("truth", "df", "null")
 _FEW_ROWS = 5  # for each value of a column that could be a parameter
-_TAKEN = {"replicate", "error", *(name for columns in COLUMNS.values() for name in columns)}
+_TAKEN = RESERVED & {"replicate", "error", *(name for each in COLUMNS.values() for name in each)}
+_DERIVABLE = ("df", "ci_low", "ci_high", "p_value")  # a method may do without these
 
 
 class Factor(NamedTuple):
@@ -81,6 +83,7 @@ class ImportedRows:
                 raise unknown("metric or column", name, [*names, *catalog.metrics()])
             self.numbers[name] = self._numbers(find_name(names, name))
         self._check_numbers()
+        self.lacking = [self._lacking(code) for code in range(len(self.method.levels))]
         self._note_doubts([name for name in names if not matches(measured, name)])
 
     def _roles(self, given: Mapping[str, Any], parameters: list[str]) -> dict[str, str]:
@@ -113,7 +116,8 @@ class ImportedRows:
         return self._table[name]
 
     def _row(self, flagged: NDArray[np.bool_]) -> str:
-        return f"row {self._table.index[int(flagged.argmax())]}"
+        place, index = int(flagged.argmax()), self._table.index
+        return f"row {index[place]}" if index.is_unique else f"the row at position {place}"
 
     def _key(self, role: str) -> Factor:
         if role in self._columns:
@@ -148,21 +152,40 @@ class ImportedRows:
             f"{which}; if another column tells them apart, name it with by=, method= or estimand="
         )
 
+    def _lacking(self, method: int) -> list[str]:
+        """The columns in which a method has no value at all, and so did not return."""
+        own, numbers = self.method.codes == method, self.numbers
+        empty = [r for r in _DERIVABLE if r in numbers and np.isnan(numbers[r][own]).all()]
+        if (derived := [role for role in empty if role != "df"]) and "se" in numbers:
+            self.notes.append(
+                f"{self.method.levels[method]} has no {' or '.join(derived)}, so its estimate "
+                "and se stand in."
+            )
+        return empty
+
     def _note_doubts(self, names: Sequence[str]) -> None:
-        """Replicates that never recur pair nothing, and do not show that a key was forgotten."""
+        """Replicates that are numbered across the cells do not show that a key was forgotten."""
         unused = [n for n in names if n not in (*self._columns.values(), *self.parameters)]
         if "df" in unused and "df" not in self.numbers:
             self.notes.append("Intervals and tests are normal; df=df would use the column df.")
-        if "replicate" in self._columns and len(self.replicate.levels) < self.size:
-            return
-        if len(self.method.levels) > 1:
+        recur = "replicate" in self._columns and len(self.replicate.levels) < self.size
+        if len(self.method.levels) > 1 and not recur:
             self.notes.append("No two methods share a replicate, so there are no paired tests.")
-        for name in dict.fromkeys(unused):
-            if 1 < len(self._table[name].astype(str).drop_duplicates()) <= self.size / _FEW_ROWS:
-                self.notes.append(
-                    f"The rows are pooled over the column {name}; name it with by= or method= to "
-                    "keep them apart."
-                )
+        self.notes += [
+            f"The rows are pooled over the column {name}; name it with by= or method= to keep them "
+            "apart."
+            for name in dict.fromkeys(unused)
+            if unused.count(name) == 1 and self._could_be_key(self._table[name], recur)
+        ]
+
+    def _could_be_key(self, column: "pd.Series[Any]", recur: bool) -> bool:
+        """Where replicates recur, each of its values must have a run of them to itself."""
+        typed = column.astype(str) if column.dtype == object else column
+        codes, values = pd.factorize(typed, use_na_sentinel=False)
+        if not 1 < len(values) <= (len(self.replicate.levels) if recur else self.size) / _FEW_ROWS:
+            return False
+        runs = 1 + np.count_nonzero(np.diff(codes[np.argsort(self.replicate.codes)]))
+        return not recur or runs == len(values)
 
     def _numbers(self, name: str) -> Floats:
         column = self._column(name)

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.batches import Draws, Fits, raw
+from simstudy.batches import MOST_ESTIMANDS, Draws, Fits, Named, raw
 from simstudy.core.arrays import Floats
 from simstudy.library.performance.reading import Reading
-from simstudy.study.estimands import MOST, Named
 
 _FAR = 1e300
 
@@ -42,7 +41,8 @@ def output(fits: Fits, draws: Draws, name: str) -> Named:
 
 @_recorded
 def names_returned(fits: Fits, draws: Draws) -> Named:
-    return {name: np.ones(len(draws)) for name in [*fits.outputs, *sorted(fits.lost)][:MOST]}
+    names = [*fits.outputs, *sorted(fits.lost)][:MOST_ESTIMANDS]
+    return {name: np.ones(len(draws)) for name in names}
 
 
 @_recorded

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.batches import Draws, Fits, NotApplicable
+from simstudy.batches import Draws, Fits, Named, NotApplicable, stack
 from simstudy.core.arrays import Floats
-from simstudy.study.estimands import Named, stack
 
 INFERENCE = ("estimate", "se", "ci_low", "ci_high", "p_value")
+_ROUNDING = 1e-3  # one minus an approximate distribution function can fall a little below 0
 
 
 class Reading:
@@ -92,14 +92,19 @@ class Reading:
             return dict.fromkeys(like)
         return {**dict.fromkeys(like), **matched(self.output("df"), like, "df")}
 
+    def _wald(self) -> tuple[Named, Named, dict[str, Floats | None]]:
+        """Estimates, errors and degrees of freedom. An infinite estimate is no result."""
+        estimate, errors = self.output("estimate"), self.standard_errors()
+        finite = {name: np.where(np.isinf(each), np.nan, each) for name, each in estimate.items()}
+        return finite, errors, self._freedom(errors)
+
     def interval(self, level: float) -> tuple[Named, Named]:
         """The method's own, or else the one that its estimate and standard error give."""
         if self.has("ci_low", "ci_high"):
             low = self.output("ci_low")
             high = matched(self.output("ci_high"), low, "ci_high")
             return {name: low[name] for name in high}, high
-        estimate, errors = self.output("estimate"), self.standard_errors()
-        freedom = self._freedom(errors)
+        estimate, errors, freedom = self._wald()
         margins = {name: se * _critical(level, freedom[name]) for name, se in errors.items()}
         return (
             {name: estimate[name] - margin for name, margin in margins.items()},
@@ -109,9 +114,11 @@ class Reading:
     def p_values(self, against: float) -> Named:
         """The method's own, or else those of the two-sided test that the estimand is `against`."""
         if self.has("p_value"):
-            return self.output("p_value")
-        estimate, errors = self.output("estimate"), self.standard_errors()
-        freedom = self._freedom(errors)
+            own = self.output("p_value")
+            if any((p < -_ROUNDING).any() for p in own.values()):
+                raise ValueError("the method's p_value is negative; return None for no result")
+            return own
+        estimate, errors, freedom = self._wald()
         with np.errstate(divide="ignore", invalid="ignore"):
             return {
                 name: _two_sided(abs(estimate[name] - against) / se, freedom[name])

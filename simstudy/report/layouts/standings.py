@@ -26,31 +26,32 @@ def shortfalls(view: View, metric: str) -> list[Record]:
 
 
 def tables(view: View) -> list[Table]:
-    """One table, best method first; none if the methods cannot be ranked."""
-    metric = view.shown[0]
-    records = group_by(shortfalls(view, metric), lambda each: each["method"])
-    if not records:
-        return []
+    """Best method first. Sizes and powers have a table each: power does not make up for size."""
+    aims = group_by(shortfalls(view, view.shown[0]), view.target)
+    return [_table(view, own, aim, len(aims) > 1) for aim, own in aims.items()]
+
+
+def _table(view: View, ranked: list[Record], aim: str | float, named: bool) -> Table:
+    metric, cell_of = view.shown[0], getter(view.axes)
+    records, places = group_by(ranked, lambda each: each["method"]), set(map(cell_of, ranked))
     behind = {name: [each["behind"] for each in own] for name, own in records.items()}
     order = sorted(records, key=lambda name: fmean(behind[name]))
-    leaders = [view.leaders(each) for each in view.winners]
+    leaders = [view.leaders(each) for each in view.winners if cell_of(each) in places]
     digits, cells = view.digits(metric), len(records[order[0]])
-    # Biases of either sign would cancel, and sizes and powers have no average in common.
-    aims = {not isinstance(view.target(each), str) for each in records[order[0]]}
-    aimed = aims == {True}
-    head = "Average distance from target" if aimed else "Average (s.e.)" * (len(aims) == 1)
+    aimed = not isinstance(aim, str)  # biases of either sign would cancel
+    head = "Average distance from target" if aimed else "Average (s.e.)"
 
     def row(name: str) -> Row:
         own = records[name]
         wins = [len(each) == 1 for each in leaders if name in each]
         return [
             view.method_cell(name),
-            *[_average(view, own, aimed)] * bool(head),
+            _average(view, own, aimed),
             *(Cell(numbers.fixed(of(behind[name]), digits)) for of in (fmean, max)),
             *(Cell(f"{wins.count(clear):,}") for clear in (True, False) if leaders),
         ]
 
-    columns = [Column(Cell("Method"), numeric=False), *[Column(Cell(head))] * bool(head)]
+    columns = [Column(Cell("Method"), numeric=False), Column(Cell(head))]
     columns += [Column(Cell(each), Cell("Behind the best")) for each in ("Average", "At worst")]
     columns += [Column(Cell(each), Cell("Cells won")) for each in ("Alone", "Tied") if leaders]
     safest = min(order, key=lambda name: max(behind[name]))
@@ -63,8 +64,10 @@ def tables(view: View) -> list[Table]:
         *on_fewer(rows, averages=True),
     ]
     over = numbers.counted(cells, "comparison" if ESTIMAND in view.axes else "cell")
+    if named:
+        over += f" where {aim} is best" if isinstance(aim, str) else f" whose target is {aim:g}"
     subject = f"The methods over {over}: {view.metrics[metric]['label']}"
-    return [Table(view.caption(subject), columns, rows, 1, notes=notes)]
+    return Table(view.caption(subject), columns, rows, 1, notes=notes)
 
 
 def _average(view: View, records: list[Record], aimed: bool) -> Cell:
