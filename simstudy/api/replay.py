@@ -23,6 +23,7 @@ from simstudy.engine.tasks import Job
 from simstudy.engine.workers.pools import as_in_a_worker
 from simstudy.errors import InputError, unknown
 from simstudy.files.atomic import replacing, write_file
+from simstudy.library.performance.completed import CompletedFit
 from simstudy.study.draws import Draw
 from simstudy.study.experiment import Simulation
 from simstudy.study.fits import Fit
@@ -77,7 +78,7 @@ class Replayer:
             raise ValueError(unreadable[self.replicate].removeprefix("ValueError: "))
         for text in results.text(WARNING).values():
             print(text, file=sys.stderr)
-        return Replay(draws[0], Fit(fits, 0), dict(self._metrics(results)))
+        return Replay(draws[0], CompletedFit(fits, 0), dict(self._metrics(results)))
 
     def _metrics(self, results: Results) -> Iterator[tuple[str, float]]:
         """With several estimands, each is `metric[estimand]`."""

@@ -25,6 +25,10 @@ _USE_RNG = (
     "A generator made at the top of a file, or without a seed, cannot be seeded for each "
     "replicate: draw from the `rng` argument instead, and keep no state between calls."
 )
+_KEEP_NOTHING = (
+    "A call leaves something for later ones in a global, a closure, a default argument or a "
+    "cache: compute it in every call, or once at the top of the file, and draw from `rng`."
+)
 
 
 class Checks:
@@ -40,18 +44,21 @@ class Checks:
         self._spent: dict[int, float] = defaultdict(float)
         self._tried: set[int] = set()
         self._erratic: set[int] = set()
+        self._stateful: set[int] = set()
         self.design_is_erratic = False
 
     def notes(self) -> list[str]:
-        names = [self._study.methods[index].name for index in sorted(self._erratic)]
+        study = self._study
         erratic = [
-            f"The design {self._study.design.name} never repeats a draw"
+            (f"The design {study.design.name} never repeats a draw", self._stateful >= self._tried)
         ] * self.design_is_erratic
-        erratic += [
-            f"The method {name}, or a metric of it, never repeats a result" for name in names
-        ]
+        for index in sorted(self._erratic):
+            who = f"The method {study.methods[index].name}, or a metric of it,"
+            erratic.append((f"{who} never repeats a result", index in self._stateful))
         return [
-            f"{each}, so the seed does not reproduce these figures. {_USE_RNG}" for each in erratic
+            f"{what}, so the seed does not reproduce these figures. "
+            + (_KEEP_NOTHING if keeps_state else _USE_RNG)
+            for what, keeps_state in erratic
         ]
 
     def allowed(self, index: int, source: Source) -> Source | None:
@@ -96,11 +103,22 @@ class Checks:
         """After a method's first fits: that they repeat, in batches of any size."""
         if not self._study.settings.verify or self._reuse.is_built_in(index):
             return
-        own = [(cell, s) for s in self._reuse.sources(cell, index) if s.run == self._reuse.run]
-        if own:
+        if own := self._own(index, [cell]):
             self._check_batches(index, cell)
-        if own and index not in self._tried and (moved := self._moved(index, own)):
-            self._note_erratic(index, moved)
+            if index not in self._tried:
+                self._note_erratic(index, self._moved(index, own) or set())
+
+    def check_state(self) -> None:
+        """After the last cell: state may tell only in later fits, or in other cells."""
+        cells = self._study.cells
+        for index in sorted(self._stateful - self._erratic):
+            own = self._own(index, [cells[place] for place in _spread(len(cells), 4 * _FITS)])
+            if own and not self.design_is_erratic:
+                self._note_erratic(index, self._moved(index, own) or set())
+
+    def _own(self, index: int, cells: Sequence[Cell]) -> list[tuple[Cell, Source]]:
+        found = ((cell, source) for cell in cells for source in self._reuse.sources(cell, index))
+        return [(cell, source) for cell, source in found if source.run == self._reuse.run]
 
     def _moved(self, index: int, stored: Sequence[tuple[Cell, Source]]) -> set[str] | None:
         """The names of what now comes out otherwise, and steadily so. None if none was redone."""
@@ -113,11 +131,14 @@ class Checks:
             if source.columns is None and self._spent[index] + seconds > _MOST_SECONDS:
                 return None
             self._tried.add(index)
-            task, count = Task(cell, old.replicates, (index,)), count + 1
+            task, count = Task(cell, old.replicates, (index,), after=()), count + 1
             fresh = self._timed(task).results[0]
             if not (moved := _differences(old, fresh, self._compared(source))):
                 continue
-            twice = self._timed(replace(task, twice=True))
+            # What another replicate leaves behind is no change of the code either.
+            other = Task(self._study.cells[0], range(2)[not old.replicates.start :][:1], (index,))
+            after = (other,) if index in self._stateful else None
+            twice = self._timed(replace(task, twice=True, after=after))
             assert twice.again
             noisy = _differences(twice.results[0], twice.again.results[0])
             noisy |= _differences(twice.results[0], fresh)
@@ -133,6 +154,8 @@ class Checks:
 
     def _timed(self, task: Task) -> Reply:
         reply = self._do(task)
+        if reply.keeps_state:
+            self._stateful.update(task.methods)
         for each in filter(None, (reply, reply.again)):
             self._spent[task.methods[0]] += each.seconds
         return reply
@@ -155,7 +178,7 @@ class Checks:
     ) -> Iterator[tuple[Cell, Source, Results]]:
         """Single fits, spread over the cells and over the range of their values."""
         most = _FITS if stored[0][1].columns is None else _FITS_OF_FORMAT1
-        places = np.unique(np.linspace(0, len(stored) - 1, most).round().astype(int))
+        places = _spread(len(stored), most)
         for cell, source in (stored[place] for place in places[::-1]):
             if results := self._reuse.read(source, outputs=True):
                 without = self._reuse.to_retry(source, results) | results.text(TIME_LIMIT).keys()
@@ -186,6 +209,10 @@ class Checks:
                 "depends on the size of its batch; reduce along axis=1, not over all, and draw "
                 "each replicate's random numbers from its own generator in `rng`"
             )
+
+
+def _spread(count: int, most: int) -> list[int]:
+    return sorted({round(place) for place in np.linspace(0, count - 1, most).tolist()})
 
 
 def _telling_rows(results: Results, without: set[int], most: int) -> list[int]:

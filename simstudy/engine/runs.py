@@ -122,6 +122,7 @@ class Run:
                     study.design, held, self._checks.design_is_erratic
                 )
             yield held.replicates()
+        self._checks.check_state()
 
     def compute_share(self) -> None:
         study = self._study

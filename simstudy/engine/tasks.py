@@ -71,6 +71,7 @@ class Task:
     methods: tuple[int, ...]
     kept: Results | None = None  # stored fits of the one method, to measure without refitting
     twice: bool = False  # do it all again in the same process
+    after: "tuple[Task, ...] | None" = None  # in code as it was loaded, and then used for these
     whole: bool = False  # however long it takes
     batch: int | None = None  # this many at once, in place of as many as time allows
     fatal: Fatal = field(default_factory=dict)
@@ -95,6 +96,7 @@ class Reply:
     seconds: float
     refit_because: str = ""  # why stored fits could not be measured
     again: "Reply | None" = None
+    keeps_state: bool = False  # known only for a task with `after`
 
 
 class DesignFailed(InputError):

@@ -34,6 +34,13 @@ class Code(ABC):
         """All that it has read in this process so far, at import and while active."""
         return {}
 
+    def keeps_state(self) -> bool:
+        """Whether its calls in this process have left something that a later call may find."""
+        return False
+
+    def unload(self) -> None:  # noqa: B027 (only code that keeps state needs it)
+        """Forget that state. It must then be loaded again."""
+
     def close(self) -> None:  # noqa: B027 (most code holds nothing)
         """End any process that it started. It may be loaded again."""
 

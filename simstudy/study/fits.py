@@ -69,10 +69,10 @@ class Fit:
     the method returned, which is `returned`.
     """
 
-    __slots__ = ("__dict__", "_lost", "_returned")
+    __slots__ = ("__dict__", "_fits", "_index", "_returned")
 
     def __init__(self, fits: Fits, index: int | slice) -> None:
-        self._lost = fits.lost
+        self._fits, self._index = fits, index
         self._returned = None if fits.returned is None else fits.returned[index]
         if isinstance(index, slice):
             vars(self).update({name: np.array(v)[index] for name, v in fits.outputs.items()})
@@ -82,20 +82,24 @@ class Fit:
     def __getattr__(self, name: str) -> Any:
         if name in Fit.__slots__:  # a copy that is still being made
             raise AttributeError(name)
-        if name in self._lost or (name == "returned" and type(self._returned) is Forgotten):
-            raise NotKept(name if name in self._lost else "")
+        lost = self._fits.lost
+        if name in lost or (name == "returned" and type(self._returned) is Forgotten):
+            raise NotKept(name if name in lost else "")
         if name == "returned":
             return _own(self._returned)
         try:
             return getattr(self._returned, name)
         except AttributeError:
-            raise NotApplicable(name) from None
+            return vars(self).setdefault(name, self._implied(name))
+
+    def _implied(self, name: str) -> Any:
+        raise NotApplicable(name) from None
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name)
 
     def predict(self, X: Floats) -> Any:
-        if "coef" in vars(self) or "coef" in self._lost:
+        if "coef" in vars(self) or "coef" in self._fits.lost:
             return X @ self.coef + self.intercept
         return self.__getattr__("predict")(X)
 

@@ -12,6 +12,7 @@ from simstudy.study.fits import Fits
 
 _NUMBERS = (Real, np.bool_, np.ndarray)
 _SIGNS_OF_OUTPUTS = {"estimate", "ci_low", "p_value", "coef"}
+_INFERENCE = ("estimate", "se", "df", "ci_low", "ci_high", "p_value")
 
 
 class Read(NamedTuple):
@@ -35,14 +36,22 @@ class Reading:
     def of_object(self, returned: Any, draw: Draws) -> dict[str, Any]:
         """The outputs of something that is not plain, for the one replicate in `draw`."""
         if named := self.named(returned):
-            return named
+            return named | _properties(returned)
         if _is_labelled_vector(returned):
             labelled = {name: value for name, value in returned.items() if isinstance(name, str)}
             return {"estimate": returned} | labelled
         if isinstance(returned, _NUMBERS):
             return {"estimate": returned}
         attributes = getattr(returned, "__dict__", {}).items()
-        return {k: v for k, v in attributes if not k.startswith("_") and isinstance(v, _NUMBERS)}
+        return {
+            name: value
+            for name, value in attributes
+            if (isinstance(value, _NUMBERS) and not name.startswith("_"))
+            or (
+                name in _INFERENCE
+                and (isinstance(value, dict | list) or _is_labelled_vector(value))
+            )
+        } | _properties(returned)
 
     def checked(self, outputs: dict[str, Any], draws: Draws) -> dict[str, Any]:
         """A batch's outputs, completed. It raises if those of any replicate are unusable."""
@@ -85,6 +94,13 @@ class Reading:
         if outputs:
             _require_a_result(outputs, len(draws))
         return Fits(outputs)
+
+
+def _properties(returned: Any) -> dict[str, Any]:
+    """Results that a class works out when asked, or holds in slots."""
+    declared = [name for name in _INFERENCE if hasattr(type(returned), name)]
+    found = {name: getattr(returned, name, None) for name in declared}
+    return {name: value for name, value in found.items() if not (value is None or callable(value))}
 
 
 def _is_labelled_vector(value: Any) -> bool:

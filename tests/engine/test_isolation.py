@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import simstudy
-from tests.small import rows, run
+from tests.small import computed, rows, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
 
@@ -85,3 +85,58 @@ def test_state_and_buffers_do_not_carry_over():
     assert found.plain.nunique() == 50
     np.testing.assert_allclose(found, found[["plain"] * 6], atol=1e-15)
     assert not result.study["notes"]
+
+
+STATEFUL = """
+import functools
+import numpy as np
+from simstudy import Draw
+def sample(rng, n=3): return Draw(rng.normal(size=n), truth=0.0)
+TUNED, CALLS, START = {}, [], np.zeros(1)
+def tuned_once(x): return x.mean() * TUNED.setdefault("weight", x.std())
+def by_default(x, sizes=[]):
+    sizes.append(len(x))
+    return x.sum() / sizes[0]
+def _enclosed():
+    calls = 0
+    def late(x):
+        nonlocal calls
+        calls += 1
+        return x.mean() + (calls > 50)
+    return late
+late = _enclosed()
+@functools.cache
+def _simulated(n): return np.random.normal(size=n).max()
+def simulated(x): return x.mean() + _simulated(len(x))
+def warm(x):
+    START[:] = (START + x.mean()) / 2
+    return START[0]
+@functools.cache
+def _root(n): return n**0.5
+def harmless(x):
+    CALLS.append(1)
+    return x.sum() / _root(len(x))
+"""
+
+
+def test_state_that_tells_in_later_fits_is_named_and_harmless_state_is_not():
+    write("s.py", STATEFUL)
+    names = ["tuned_once", "by_default", "late", "simulated", "warm"]
+    methods = [f"s.py:{name}" for name in [*names, "harmless"]]
+    keys = {"design": "s.py:sample", "n": [3, 4], "metrics": "bias", "replicates": 40}
+    notes = run(**keys, methods=methods).study["notes"]
+    assert [note.split()[2].rstrip(",") for note in notes] == names
+    assert all("never repeats" in note and "a closure" in note for note in notes)
+    again = run(**keys, methods="s.py:tuned_once")
+    assert (computed(again), again.study["notes"]) == (0, notes[:1])
+
+
+def test_a_design_that_keeps_its_first_draw_is_named():
+    kept = {}
+
+    def fixed_x(rng):
+        return simstudy.Draw(kept.setdefault("x", rng.normal(size=3)) + rng.normal(), truth=0.0)
+
+    result = run(design=fixed_x, methods="numpy:mean", metrics="bias", replicates=10)
+    (note,) = result.study["notes"]
+    assert "fixed_x never repeats" in note

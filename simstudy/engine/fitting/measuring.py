@@ -13,6 +13,7 @@ from simstudy.engine.fitting.calls import Arguments, Caller, Scene
 from simstudy.engine.fitting.fitting import halves, stateless
 from simstudy.engine.results import ERROR, UNREAD, WARNING, Results, value_name
 from simstudy.engine.tasks import Post, codes_of, loaded_options
+from simstudy.library.performance.completed import CompletedFit
 from simstudy.study.batching import is_batched, is_raw
 from simstudy.study.code import Code
 from simstudy.study.copies import own_copy, shielded
@@ -70,7 +71,9 @@ class Measure:
             if self._is_raw:
                 values = self._function(fits, draws, **self._options)
             else:
-                values = self._function(Fit(fits, slice(None)), _stacked(draws), **self._options)
+                values = self._function(
+                    CompletedFit(fits, slice(None)), _stacked(draws), **self._options
+                )
         except NotApplicable as lack:
             return lack
         if not isinstance(values, Mapping):
@@ -80,7 +83,9 @@ class Measure:
 
     def _one_by_one(self, caller: Caller, fits: Fits, draws: Draws, results: Results) -> str:
         def arguments(rows: range) -> Iterator[Arguments]:
-            return (((Fit(fits, row), draws[row]), own_copy(self._options)) for row in rows)
+            return (
+                ((CompletedFit(fits, row), draws[row]), own_copy(self._options)) for row in rows
+            )
 
         found = caller.each(self._of_one, draws.replicates, arguments, _settled)
         for row, text in found.warnings.items():

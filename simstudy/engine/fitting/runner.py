@@ -86,10 +86,26 @@ class Runner:
                 self.fitter(index)
 
     def run(self, task: Task) -> Reply:
+        began = time.monotonic()
+        if task.after is not None:
+            self._forget_state()
+            for earlier in task.after:
+                self._run_once(earlier)
         reply = self._run_once(task)
+        if task.after is not None:
+            own = replace(self._job, methods=[self._job.methods[i] for i in task.methods])
+            reply.keeps_state = any(code.keeps_state() for code in own.codes)
+            if reply.keeps_state:  # then loading it is part of the cost
+                reply.seconds = time.monotonic() - began
         if task.twice:
             reply.again = self._run_once(replace(task, replicates=reply.replicates, whole=True))
         return reply
+
+    def _forget_state(self) -> None:
+        for code in [code for code in self._job.codes if code.keeps_state()]:
+            code.unload()
+            self._fitters, self._measures, self._loaded = {}, {}, {}
+            vars(self).pop("drawer", None)
 
     def _run_once(self, task: Task) -> Reply:
         self._scene.fatal = task.fatal

@@ -19,6 +19,7 @@ from simstudy.usercode.python.names import Names
 from simstudy.usercode.python.reach import Reach
 from simstudy.usercode.python.room import Room
 from simstudy.usercode.python.settings import Settings
+from simstudy.usercode.python.state import State
 from simstudy.usercode.python.watching import unwatched
 
 
@@ -121,7 +122,9 @@ class PythonCode(Code):
                 return _find(self.reference, self.module)
             for name in sorted(self.modules):
                 importing.import_own(name)
-            return self._patched(*pickle.loads(self.payload))
+            value = self._patched(*pickle.loads(self.payload))
+        self._state = State(value)
+        return value
 
     def _patched(self, value: Any, patches: Mapping[tuple[str, ...], Any]) -> Any:
         if patches:
@@ -137,6 +140,19 @@ class PythonCode(Code):
         for imported in self._room.held.values():
             imported.used = True
         return self._room
+
+    def keeps_state(self) -> bool:
+        if "_value" not in vars(self) or not self.portable:
+            return False
+        own = vars(self).get("_state")
+        held = self._room.held.values()
+        return bool(own and own.has_changed()) or any(each.keeps_state() for each in held)
+
+    def unload(self) -> None:
+        for imported in self._room.held.values():
+            if modules.by_path.get(imported.path) is imported and imported.keeps_state():
+                del modules.by_path[imported.path]
+        del self._room, self._value
 
     def all_read(self) -> Dependencies:
         """Also what its files read for other code's sake, which an import needs all the same."""

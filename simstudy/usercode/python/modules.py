@@ -12,6 +12,7 @@ import numpy as np
 
 import simstudy
 from simstudy.usercode.python.settings import UNSET, Before, Settings
+from simstudy.usercode.python.state import State
 from simstudy.usercode.python.watching import callers, unwatched
 
 
@@ -33,6 +34,10 @@ class Imported:
     others: dict[ModuleType, dict[str, Any]] = field(default_factory=dict)  # as it found them
     used: bool = False
     variant: str = ""  # that of the room which imported it
+    state: State | None = None  # as its import left it
+
+    def keeps_state(self) -> bool:
+        return any(each.state and each.state.has_changed() for each in self.with_imports())
 
     def compiles(self) -> bool:
         """numba freezes the globals that it finds, so code that patches them needs its own copy."""
@@ -74,7 +79,7 @@ def execute(imported: Imported) -> Settings:
         finally:
             imported.before = None
     with unwatched():
-        imported.settings = before.changes()
+        imported.settings, imported.state = before.changes(), State(vars(imported.module))
     undo = before.undoing(imported.settings)
     while imported.others:
         other, old = imported.others.popitem()
