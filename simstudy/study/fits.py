@@ -90,10 +90,7 @@ class Fit:
         try:
             return getattr(self._returned, name)
         except AttributeError:
-            return vars(self).setdefault(name, self._implied(name))
-
-    def _implied(self, name: str) -> Any:
-        raise NotApplicable(name) from None
+            raise NotApplicable(name) from None
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name)

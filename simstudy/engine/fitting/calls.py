@@ -135,7 +135,9 @@ class Caller:
                 found.values.append(value)
                 found.seconds.append((ended or perf_counter()) - began)
                 if caught:
-                    found.warnings[row] = _worded(caught[0])
+                    # An unclosed file says nothing of the result, and Python itself hides it.
+                    if told := [each for each in caught if each.category is not ResourceWarning]:
+                        found.warnings[row] = _worded(told[0])
                     caught.clear()
                 if warnings.filters != filters:
                     warnings.resetwarnings()

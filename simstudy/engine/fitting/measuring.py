@@ -78,8 +78,8 @@ class Measure:
             return lack
         if not isinstance(values, Mapping):
             values = stack(np.asarray(values))[0] if np.ndim(values) == 2 else {"": values}
-        count = len(draws)
-        return {str(k): np.broadcast_to(np.asarray(v, float), count) for k, v in values.items()}
+        columns, shape = {str(k): np.asarray(v, float) for k, v in values.items()}, (len(draws),)
+        return {k: v if v.shape == shape else np.broadcast_to(v, shape) for k, v in columns.items()}
 
     def _one_by_one(self, caller: Caller, fits: Fits, draws: Draws, results: Results) -> str:
         def arguments(rows: range) -> Iterator[Arguments]:

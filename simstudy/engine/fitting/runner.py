@@ -147,7 +147,7 @@ class Runner:
             yield draws
             now, left = time.monotonic(), left[len(draws) :]
             affordable = int(_SECONDS_PER_BATCH * len(draws) / max(now - before, 1e-6))
-            size = max(1, min(affordable, _GROWTH * max(len(draws), 2)))
+            size = max(1, min(affordable, _GROWTH * max(len(draws), 8)))
             self._pace = (task.cell.key, task.methods, size)
             if now - began > SECONDS_PER_TASK and not task.whole:
                 return

@@ -18,10 +18,13 @@ class CompletedFit(Fit):
 
     __slots__ = ()
 
+    def __getattr__(self, name: str) -> Any:
+        if name in _IMPLIED and self._fits.has("estimate") and self._fits.has("se"):
+            return vars(self).setdefault(name, self._implied(name))
+        return super().__getattr__(name)
+
     def _implied(self, name: str) -> Any:
         fits, index = self._fits, self._index
-        if name not in _IMPLIED or not (fits.has("estimate") and fits.has("se")):
-            return super()._implied(name)
         if isinstance(index, int):
             fits = fits.part(index, index + 1)
         read = Reading(fits, Draws(range(len(fits.outputs["se"])), ()))
