@@ -72,9 +72,11 @@ def test_without_confirmation_the_verdict_says_so():
     assert "unconfirmed" in said(result)
 
 
-@pytest.mark.parametrize("cap", ["SECONDS_PER_FIGURE", "SECONDS_PER_RUN"])
-def test_the_cap_on_time_is_mentioned(monkeypatch, cap):
-    monkeypatch.setattr(confirmation, cap, -1.0)
+@pytest.mark.parametrize(
+    ("cap", "seconds"), [("SECONDS_PER_FIGURE", 1e-9), ("SECONDS_PER_RUN", -1)]
+)
+def test_the_cap_on_time_is_mentioned(monkeypatch, cap, seconds):
+    monkeypatch.setattr(confirmation, cap, seconds)
     result = judge(HEAD, "mean,bias,0.90", confirm=True)
     assert (result.summary.verdict[0], result.summary.basis[0]) == ("differs", "capped")
     assert "cap on time" in said(result)
