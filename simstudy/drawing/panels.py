@@ -95,6 +95,11 @@ def spread(count: int, most: int) -> list[int]:
     return list(range(0, count, math.ceil(count / most)))
 
 
+def first_to_last(count: int, most: int) -> list[int]:
+    """As `spread`, with both ends. Equal steps may meet just one value of a grid's last axis."""
+    return list(map(round, np.linspace(0, count - 1, min(count, most)).tolist()))
+
+
 def as_numbers(values: Sequence[str]) -> Floats | None:
     """A parameter's values as places on a scale, if they all are finite numbers."""
     try:

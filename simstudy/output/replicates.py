@@ -79,7 +79,7 @@ class ReplicatesFile:
         return self._file
 
     def _flush(self) -> None:
-        table = _table(self._blocks, self._axes)
+        table = _table(self._blocks, self._axes, [metric.name for metric in self._study.metrics])
         self._blocks, self._rows = [], 0
         with writing(self._folder):
             if self._writer and not set(table.column_names) <= set(self._writer.schema.names):
@@ -114,7 +114,7 @@ def _joined(first: Any, second: Any) -> Any:
     return table
 
 
-def _table(blocks: Sequence[_Block], axes: Mapping[str, Any]) -> Any:
+def _table(blocks: Sequence[_Block], axes: Mapping[str, Any], metrics: Sequence[str]) -> Any:
     sizes = np.array([block.size for block in blocks])
     starts = np.cumsum(sizes) - sizes
     places = np.array([block.places for block in blocks]).T
@@ -128,10 +128,9 @@ def _table(blocks: Sequence[_Block], axes: Mapping[str, Any]) -> Any:
         columns[ESTIMAND + "_" * (ESTIMAND in axes)] = estimands.take(
             np.repeat(np.arange(len(blocks)), sizes)
         )
-    for name in dict.fromkeys(name for block in blocks for name in block.columns):
-        columns[name] = np.concatenate(
-            [b.columns[name] if name in b.columns else np.full(b.size, np.nan) for b in blocks]
-        )
+    columns |= dict.fromkeys([*metrics, "error"])  # before the columns that only plots need
+    for name in blocks[0].columns:
+        columns[name] = np.concatenate([block.columns[name] for block in blocks])
     columns["error"] = pa.nulls(sizes.sum(), pa.string())
     if any(block.errors for block in blocks):
         messages = [block.errors.get(row) for block in blocks for row in range(block.size)]

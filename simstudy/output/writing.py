@@ -1,5 +1,6 @@
 """Writing an output folder whole."""
 
+import hashlib
 from collections.abc import Mapping
 from contextlib import ExitStack
 from shutil import copyfileobj
@@ -12,6 +13,7 @@ from simstudy.output.claiming import Claimed, check_free
 from simstudy.output.folder import MANIFEST, REPLICATES, STUDY, content_key, our_files, to_json
 from simstudy.output.rendering import Rendered
 from simstudy.output.replicates import ReplicatesFile, write_replicates
+from simstudy.report.painter import FIGURES
 
 
 def write(
@@ -23,7 +25,9 @@ def write(
     """Every file is written in full before the first takes its name."""
     path = folder.path
     check_free(path)
-    record = to_json({**manifest, "findings": content_key(rendered.files)})
+    figures = hashlib.sha256(b"".join(rendered.files.get(name, b"") for name in FIGURES))
+    keys = {"findings": content_key(rendered.files), "figures": figures.hexdigest()[:16]}
+    record = to_json({**manifest, **keys})
     files = {**rendered.files, MANIFEST: record}
     written = [*files, *[REPLICATES] * (replicates is not None)]
     stale = [path / name for name in our_files(path) if name not in written]

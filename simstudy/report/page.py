@@ -72,7 +72,7 @@ def page(sections: Sequence[Section]) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>simstudy report</title>\n<style>{style}</style>\n</head>",
             '<body class="simstudy">\n<h1>simstudy report</h1>',
-            _scoreboard(regenerated),
+            _scoreboard(views),
             f"<nav><h2>Contents</h2><ul>{''.join(links)}</ul></nav>" * bool(views),
             *(_section(place, view, replicates[view]()) for place, view in enumerate(views)),
             f"<script>{_SCRIPT}</script>\n</body>\n</html>\n",
@@ -80,15 +80,17 @@ def page(sections: Sequence[Section]) -> str:
     )
 
 
-def _scoreboard(views: list[View]) -> str:
+def _scoreboard(every: list[View]) -> str:
+    """Of the tables that were regenerated; or if there are none, of whatever was judged."""
+    views = scoreboard.counted(every) or [each for each in every if each.verdicts]
     parts = [f'<p class="headline">{escape(line)}</p>' for line in scoreboard.headlines(views)]
     parts += map(html.render, scoreboard.tables(views))
     if any(comparison.by_chance(each) for each in views):
         parts.append(f'<p class="note">For a simulated figure, {escape(comparison.RULE)}</p>')
     differing = [
         f"<h3>{_link(place, view)}</h3>\n{_comparisons(tables)}"
-        for place, view in enumerate(views)
-        if (tables := comparison.differing(view, causes=True))
+        for place, view in enumerate(every)
+        if view in views and (tables := comparison.differing(view, causes=True))
     ]
     if differing:
         parts += ["<h2>What does not reproduce</h2>", *differing]

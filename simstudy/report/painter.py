@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 FIGURES = ("figure.pdf", "figure.png")
 _ENDINGS = (b"%%EOF\n", b"IEND\xaeB`\x82")
-_REVISION = 1  # raise it when the same findings are drawn differently
+_REVISION = 2  # raise it when the same findings are drawn differently
 
 _process: "subprocess.Popen[bytes] | None" = None
 _sent: "Job | None" = None

@@ -30,9 +30,8 @@ def counted(views: Sequence[View]) -> list[View]:
     return sorted((each for each in views if origin(each.study)), key=place)
 
 
-def headlines(views: Sequence[View]) -> list[str]:
+def headlines(studies: Sequence[View]) -> list[str]:
     """Simulations and worked examples are counted apart: the latter have no Monte Carlo error."""
-    studies = counted(views)
     counts = _counts(studies)
     worked = counts.pop(_KINDS[-1], None)
     lines = []
@@ -81,17 +80,17 @@ def _derived(studies: Sequence[View]) -> str:
 def tables(views: Sequence[View]) -> list[Table]:
     """One for each paper."""
     papers: dict[str, list[View]] = {}
-    for view in counted(views):
+    for view in views:
         papers.setdefault(view.study["paper"], []).append(view)
     return [_table(paper, studies) for paper, studies in papers.items()]
 
 
 def markdown(all_findings: Sequence[Findings]) -> str:
-    views = list(map(View, all_findings))
+    views = counted(list(map(View, all_findings)))
     blocks = [markdown_table.escape(line) + "\n" for line in headlines(views)]
     differing = [
         replace(table, caption=f"{origin(view.study)}. {table.caption}")
-        for view in counted(views)
+        for view in views
         for table in comparison.differing(view, causes=True)
     ]
     return "\n".join([*blocks, *map(markdown_table.render, tables(views) + differing)])

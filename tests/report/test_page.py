@@ -92,6 +92,12 @@ def test_a_study_shows_its_command_misprints_and_failures(report):
         assert text in report
 
 
+def test_a_study_that_numbers_no_table_is_still_counted(monkeypatch):
+    monkeypatch.setattr("simstudy.report.page._figures", lambda *_: "")
+    report = page([Section(build.findings(table=""), lambda: None)])
+    assert "figures agree" in report[: report.index("<section")]
+
+
 def test_a_page_may_be_empty():
     assert "No published figure has been judged yet." in page([])
 

@@ -95,6 +95,6 @@ def test_what_is_wrong_or_lacking_is_named(result):
 def test_the_report_shows_the_plots_that_apply(result, monkeypatch):
     monkeypatch.setattr("simstudy.drawing.files.figure_bytes", lambda *_: b"")
     losses = result.replicates[["sizes", "method", "replicate", "loss"]]
-    frames = [result.replicates, losses, None]
+    frames = [result.replicates, losses, losses.assign(loss=(losses.loss > 1) * 1.0), None]
     report = page([Section(result._findings, lambda each=each: each) for each in frames])
-    assert [part.count("<img") for part in report.split("<section")[1:]] == [5, 3, 1]
+    assert [part.count("<img") for part in report.split("<section")[1:]] == [5, 3, 1, 1]

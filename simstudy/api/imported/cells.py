@@ -101,4 +101,5 @@ class ReplicatesTable:
         columns["replicate"] = self._labels.take(numbers.pop("replicate")).reset_index(drop=True)
         if any(key[-1] for key in self._keys):
             columns[ESTIMAND] = keys[len(grid) + 1]
-        return pd.DataFrame(columns | numbers | {"error": None})
+        metrics = {metric.name: numbers[metric.name] for metric in self._study.metrics}
+        return pd.DataFrame(columns | metrics | {"error": None} | numbers)

@@ -27,7 +27,8 @@ def lollipop(view: View, where: Mapping[str, Any]) -> Figure:
         raise InputError("there is no simulated estimate to draw")
     metrics, methods = list(by_metric)[:_MOST_PANELS], distinct(chosen, "method")
     every = list(dict.fromkeys(key(each, view.axes) for each in chosen))
-    cells = [every[i] for i in panels.spread(len(every), max(1, _MOST_LINES // len(methods)))]
+    most = max(1, _MOST_LINES // len(methods))
+    cells = [every[index] for index in panels.first_to_last(len(every), most)]
     rows = {cell: row for row, cell in enumerate(cells)}
     labels = [view.describe(view.axes, cell) for cell in cells]
     several = len(cells) > 1  # with one cell, each method has a row of its own

@@ -30,7 +30,7 @@ def that_apply(view: View, frame: pd.DataFrame | None) -> dict[str, Callable[[],
     plots: dict[str, Callable[[], Figure]] = {}
     if len(view.metrics) > 2:
         plots["Every metric"] = partial(lollipop, view, {})
-    if frame is not None and view.study["replicates"] > 1:
+    if frame is not None and view.study["replicates"] > 1 and _has_spread(view, frame):
         plots["Box plots of the replicates"] = partial(box_plots, view, frame, None, {})
         plots["Zip plot of the intervals"] = partial(zip_plot, view, frame, {})
         plots["Estimate against standard error"] = partial(estimate_against_se, view, frame, {})
@@ -38,6 +38,12 @@ def that_apply(view: View, frame: pd.DataFrame | None) -> dict[str, Callable[[],
             method_against_method, view, frame, None, None, {}
         )
     return plots
+
+
+def _has_spread(view: View, frame: pd.DataFrame) -> bool:
+    """Replicates that are only hits and misses, as those of a test are, make no picture."""
+    column = _column(view, frame, None)[0]
+    return "ci_low" in frame or (column in frame and frame[column].nunique() > 2)
 
 
 def zip_plot(view: View, frame: pd.DataFrame, where: _Where) -> Figure:

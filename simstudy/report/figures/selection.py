@@ -54,7 +54,7 @@ class Selection:
         self.methods = [name for name in view.methods if name in present]
         cells = list(self._numbers)
         most = min(_MOST_CELLS, max(1, _MOST_PANELS // len(self.methods)))
-        self.cells = [cells[index] for index in panels.spread(len(cells), most)]
+        self.cells = [cells[index] for index in panels.first_to_last(len(cells), most)]
         self.note = f"{len(self.cells)} of {len(cells):,} cells." * (len(cells) > most)
 
     def rows(self, cell: Key, method: str | None = None) -> pd.DataFrame:
