@@ -1,7 +1,8 @@
 """Matrix products over lanes. Unlike BLAS, they give a lane the same sum in a batch of any size.
 
 Each entry is one chain of multiply-adds, in the order of the inner index. A tile of entries stays
-in registers for the whole chain, which numba's own vectorizer does not manage.
+in registers for the whole chain, which numba's own vectorizer does not manage. The matrices must be
+C-ordered doubles, and their shapes are not checked.
 """
 
 from collections.abc import Iterator, Sequence

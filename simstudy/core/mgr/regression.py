@@ -49,7 +49,9 @@ class Decomposition:
 
     def __init__(self, X: Floats, Y: Floats, *, intercept: bool = True, scale: bool = True) -> None:
         groups, n, self.p, sets = Y.shape
-        centred, self.x_mean, factor = _standardized(np.ascontiguousarray(X), intercept, scale)
+        centred, self.x_mean, factor = _standardized(
+            np.ascontiguousarray(X, float), intercept, scale
+        )
         vectors, to_coef = _singular_vectors(centred, factor)
         self._ranks = ranks = vectors.any(axis=2).sum(axis=1)[:, None]
         self.freedom = n - ranks - intercept

@@ -15,8 +15,9 @@ def relative_pmse(fits: Fits, draws: Draws) -> Floats:
     loss = np.zeros(len(draws))
     if fits.has("coef"):
         X, *model = in_lanes(draws.data[0], fits.outputs["coef"], fits.outputs["intercept"])
-        coef, intercept = map(np.ascontiguousarray, model)
-        add_loss(_gram(X, draws), beta, whitener, coef, intercept, loss.reshape(len(X), -1))
+        parts = (_gram(X, draws), beta, whitener, *model)
+        gram, beta, whitener, coef, intercept = (np.ascontiguousarray(a, float) for a in parts)
+        add_loss(gram, beta, whitener, coef, intercept, loss.reshape(len(X), -1))
     else:
         loss += np.sum(((fits.predict(first_x).reshape(n, p) - first_x @ beta) @ whitener.T) ** 2)
     percent: Floats = (loss + n * p) * (100 / (p * (n + k + 1)))
