@@ -10,10 +10,22 @@ import psutil
 import pytest
 
 from tests.engine.processes import is_gone, wait_until
-from tests.small import run
+from tests.small import COMMAND, run
 
 distributed = pytest.importorskip("distributed")
 _LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+
+
+def start_with(method, *words):
+    """A small study of one method, as a process of its own."""
+    study = ["sweep", "n=14", "p=4", "m=2", f"methods={method}", "replicates=40"]
+    return subprocess.Popen(
+        [*COMMAND, "run", *study, *words],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
 
 
 def hiding(folder):

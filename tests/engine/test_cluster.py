@@ -10,7 +10,7 @@ import pytest
 
 import simstudy
 from simstudy.engine.workers import envoy
-from tests.engine.clusters import Cluster
+from tests.engine.clusters import Cluster, start_with
 from tests.engine.processes import STUDY, start, stored_files, wait_until, write_method
 from tests.small import computed, rows, run, write
 
@@ -71,7 +71,7 @@ def test_a_client_that_is_stopped_leaves_no_process_on_a_worker(cluster, tmp_pat
     hang = f"import os\ndef f(X, y):\n    os.system('touch {tmp_path}/began; sleep 600')\n"
     write("hang.py", hang)
     for stop in (signal.SIGINT, signal.SIGKILL):
-        process = start(f"engine.address={cluster.address}", "methods=hang.py:f")
+        process = start_with("hang.py:f", f"engine.address={cluster.address}")
         wait_until(Path("began").exists)
         assert cluster.children()
         process.send_signal(stop)

@@ -10,13 +10,14 @@ import pytest
 import simstudy
 from simstudy.engine.workers import cluster as dispatch
 from simstudy.usercode import travel
-from tests.engine.clusters import Cluster, hiding
-from tests.engine.processes import start, stored_files
+from tests.engine.clusters import Cluster, hiding, start_with
+from tests.engine.processes import stored_files
 from tests.small import computed, run, write
 from tests.usercode.own import notebook
 
 pytestmark = pytest.mark.slow
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+FRESH = {"store": "fresh/store", "out": "fresh/out"}
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def folder(home, workdir, monkeypatch):
 
 
 def assert_as_local(cluster, **study):
-    there, again, here = cluster.run(**study), run(**study), run(**study, store="local")
+    there, again, here = cluster.run(**study, out="there"), run(**study), run(**study, **FRESH)
     assert (computed(there), computed(again)) == (computed(here), 0)
     assert not there.replicates.error.str.len().any()
     assert there.replicates.equals(here.replicates)
@@ -61,7 +62,7 @@ def assert_refused(cluster, message, **study):
     """And a local run then has no trace of the worker."""
     with pytest.raises(simstudy.SimstudyError, match=rf"Dask worker tcp://\S+ .*{message}"):
         cluster.run(**study)
-    assert run(**study).replicates.equals(run(**study, store="local").replicates)
+    assert run(**study).replicates.equals(run(**study, **FRESH).replicates)
 
 
 def rare(expression, opening=""):
@@ -88,7 +89,7 @@ def test_folders_and_variables(far, monkeypatch):
     monkeypatch.setenv("OWN_SCALE", "3")
     write("data/inner/a.txt", "")
     Path("empty").mkdir()
-    seen = "len(os.listdir('data')) + os.path.isdir('empty') + len(os.listdir())"
+    seen = "len(os.listdir('data')) + os.path.isdir('empty')"
     method = rare(f"{seen} + int(os.environ['elacs_nwo'[::-1].upper()])")
     assert_as_local(far, methods=method)
 
@@ -169,11 +170,24 @@ def test_a_package_that_differs_and_is_imported_in_a_rare_branch(far, name):
     assert_refused(far, name, methods=method)
 
 
-def test_a_crash_on_a_worker_alone_is_not_remembered(far, folder):
-    crash = "import os\ndef f(X, y):\n    return os._exit(1) if y[0] > 3 and {} else X[0]\n"
-    method = write("m.py", crash.format(f"not os.access({str(folder)!r}, os.F_OK)")) + ":f"
-    assert far.run(methods=method).replicates.error.str.contains("WorkerDied").any()
-    assert not run(methods=method).replicates.error.str.len().any()
+@pytest.mark.parametrize("end", ["os._exit(1)", "subprocess.run('exit 1', shell=True, check=True)"])
+def test_a_failure_on_a_worker_alone(far, folder, end):
+    method = f"""
+        import os, subprocess
+        def f(X, y):
+            if y[0] > 3 and not os.access({str(folder)!r}, os.F_OK):
+                {end}
+            return X[0]
+        """
+    assert_refused(far, "succeeds here failed there", methods=write("m.py", method) + ":f")
+
+
+def test_a_methods_own_failures_are_stored(far):
+    method = write("m.py", "def f(X, y):\n    assert y[0] < 3\n    return X[0]\n") + ":f"
+    there = far.run(methods=method).replicates
+    assert there.error.str.contains("AssertionError").any()
+    assert computed(run(methods=method)) == 0
+    assert there.equals(run(methods=method, **FRESH).replicates)
 
 
 @needs_r
@@ -197,7 +211,7 @@ def test_a_worker_that_joins_late_is_checked(part, tmp_path_factory, monkeypatch
         with monkeypatch.context() as patch:
             patch.setenv("PYTHONPATH", str(Path("site-packages").resolve()))
             method = rare("extra.SCALE", "import extra")
-            process = start(f"engine.address={cluster.address}", f"methods={method}")
+            process = start_with(method, f"engine.address={cluster.address}")
         assert any("no workers yet" in line for line in process.stderr)
         worker = cluster.add_worker(python=[python], PYTHONPATH=cluster.folder / "site-packages")
         assert f"has another version of {part}" in process.communicate(timeout=120)[1]

@@ -10,11 +10,11 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
-from simstudy.engine.results import ERROR, PASSING
 from simstudy.engine.tasks import Job, Reply, Task
 from simstudy.engine.workers.envoy import Envoy, require_same
 from simstudy.engine.workers.pools import Pool, packed, usable_cores
 from simstudy.engine.workers.process import Setup
+from simstudy.engine.workers.witness import Witness
 from simstudy.errors import SimstudyError, describe
 from simstudy.study.code import Dependencies
 from simstudy.study.experiment import Simulation
@@ -25,7 +25,6 @@ _CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 1.0
 _INLINE_BYTES = 1 << 15  # a larger setup goes once to each worker, and not with each task
 _OUR_PACKAGES = {"numpy", "scipy", "numba", "scikit-learn"}
-_CRASHES = ("WorkerDied:", "RCrash:")
 
 
 @contextmanager
@@ -60,14 +59,17 @@ class _Cluster:
     """
 
     def __init__(self, client: Any, job: Job, is_remote: bool) -> None:
-        self._client, self._job, self._is_remote = client, job, is_remote
+        self._client, self._job = client, job
+        self._codes = [code for code in job.codes if not code.built_in]
+        self._travels = is_remote and bool(self._codes)
         self._run, self._surroundings = secrets.token_hex(8), Surroundings()
         self._packed_job, self._threads, self._counted = packed(job), 0, 0.0
+        self._witness = Witness(Setup(self._packed_job, job.time_limit))
         self._parcel = self._pack({k: v for code in job.codes for k, v in code.observed().items()})
 
     def _pack(self, read: Dependencies) -> _Parcel:
-        codes = [code for code in self._job.codes if not code.built_in]
-        bundle = pickle.dumps(travel.pack(codes, read)) if codes and self._is_remote else b""
+        codes = self._codes
+        bundle = pickle.dumps(travel.pack(codes, read)) if self._travels else b""
         setup = pickle.dumps(Setup(self._packed_job, self._job.time_limit, bundle))
         name, packages = f"{self._run}-{len(read)}", _OUR_PACKAGES | travel.packages(codes, read)
         return _Parcel(name, read, setup, Envoy(name, packages))
@@ -101,7 +103,7 @@ class _Cluster:
         def settle(done: Any) -> None:
             try:
                 worker, answer = done.result()
-                if reply := self._accepted(worker, answer, parcel):
+                if reply := self._accepted(task, parcel, worker, answer):
                     local.set_result(reply)
                 else:
                     self.submit(task, local)
@@ -113,7 +115,7 @@ class _Cluster:
         there.add_done_callback(settle)  # Dask calls these one at a time
         return local
 
-    def _accepted(self, worker: str, answer: Any, parcel: _Parcel) -> Reply | None:
+    def _accepted(self, task: Task, parcel: _Parcel, worker: str, answer: Any) -> Reply | None:
         require_same(worker, answer)
         if answer is None:
             self._supply(worker)
@@ -125,11 +127,16 @@ class _Cluster:
             if not moved.keys() <= self._parcel.read.keys():
                 self._parcel = self._pack({**self._parcel.read, **moved})
             return None
-        if isinstance(reply, Reply):
-            return _doubting_crashes(reply) if self._is_remote else reply
-        if type(reply) is SimstudyError or isinstance(reply, OSError):
+        if type(reply) is SimstudyError:
             raise SimstudyError(f"on the Dask worker {worker}: {reply}")
-        raise reply
+        if not isinstance(reply, Reply):
+            raise reply
+        if self._travels and (failure := self._witness.disputed(task, reply)):
+            raise SimstudyError(
+                f"the Dask worker {worker} may lack something, as a fit that succeeds here "
+                f"failed there: {failure}"
+            )
+        return reply
 
     def _read_otherwise(self, reply: Any) -> Dependencies:
         observed, changed = getattr(reply, "observed", None), self._surroundings.changed
@@ -143,18 +150,10 @@ class _Cluster:
             self._client.run(envoy.to("keep", name, setup), **there)
 
     def close(self) -> None:
+        self._witness.close()
         if self._client.status == "running":
             with suppress(Exception):
                 self._client.run(self._parcel.envoy.to("close", self._run), on_error="ignore")
-
-
-def _doubting_crashes(reply: Reply) -> Reply:
-    """A crash does not tell what it lacked on that machine, so a later run tries it again."""
-    for results in reply.results:
-        for replicate, message in results.text(ERROR).items():
-            if message.startswith(_CRASHES):
-                results.note(PASSING, replicate, "")
-    return reply
 
 
 @contextmanager
@@ -177,6 +176,10 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
                 silence_logs=logging.CRITICAL,
             )
         )
+        # A lost scheduler is reported by us, in one line; Dask would log tracebacks besides.
+        log = logging.getLogger("distributed.client")
+        log.addFilter(_has_no_traceback)
+        stack.callback(log.removeFilter, _has_no_traceback)
         try:
             client = distributed.Client(  # type: ignore[no-untyped-call]
                 scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -187,6 +190,10 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
                 "check engine.address, and that the scheduler is running"
             ) from None
         yield stack.enter_context(client)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _lacking(worker: str, what: str) -> SimstudyError:

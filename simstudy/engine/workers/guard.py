@@ -26,6 +26,11 @@ def main(beacon_file: str, run: int) -> None:
         os.setpgid(0, 0)
         signal.pthread_sigmask(signal.SIG_SETMASK, ())
         _linux_option(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    else:
+        import threading
+
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's alone
+        threading.Thread(target=_end_with, args=(run,), daemon=True).start()
     requests = os.fdopen(os.dup(0), "rb")
     root, safe_path, path = pickle.load(requests)
     sys.path[:] = [root, *safe_path]
@@ -71,6 +76,20 @@ def _guard(worker: int, run: int, memory: mmap.mmap) -> None:
                 end_descendants(os.getpid())
                 os.wait()
     os._exit(0)
+
+
+def _end_with(run: int) -> None:
+    """Without a guard, the worker looks for the run itself, whenever Python lets it."""
+    import time
+
+    import psutil
+
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(run)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    end_descendants(os.getpid())
+    os._exit(1)
 
 
 def end_descendants(ancestor: int) -> None:

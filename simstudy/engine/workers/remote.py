@@ -5,6 +5,7 @@ A client may vanish without a word. So a child ends when Dask cancels its task, 
 """
 
 import hashlib
+import os
 import pickle
 import threading
 import time
@@ -52,6 +53,7 @@ def environment(packages: Iterable[str]) -> dict[str, str]:
     return {
         # Both count, since this process keeps what it imported and a child imports anew.
         "simstudy's code": "+".join(dict.fromkeys([_CODE_IMPORTED, _code()])),
+        "the operating system": os.name,  # paths travel as they are
         **travel.versions(packages),
         "NumPy's random numbers": generator_signature()[:8],
     }

@@ -15,6 +15,7 @@ from simstudy.engine.fitting.calls import Scene
 from simstudy.engine.fitting.libraries import adjusted
 from simstudy.engine.fitting.runner import Runner
 from simstudy.engine.tasks import Job
+from simstudy.engine.workers.guard import end_descendants
 from simstudy.errors import SimstudyError, describe
 
 
@@ -32,6 +33,7 @@ def serve(requests: BinaryIO, memory: Any) -> None:
     sys.stdout.flush()
     if hasattr(os, "killpg"):  # all at once, or multiprocessing's tracker would report leaks
         os.killpg(0, signal.SIGKILL)
+    end_descendants(os.getpid())
     os._exit(0)
 
 

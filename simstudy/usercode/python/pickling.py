@@ -174,8 +174,9 @@ def _scope(name: str, file: str | None, package: str | None) -> dict[str, Any]:
     vars(module).update(__package__=package, __builtins__=builtins)
     if file:
         module.__file__ = here(file)
-    if name == "__main__" and name not in importing.rooms[-1].modules:
-        importing.rooms[-1].show(name, module)
+    if name in ("__main__", "__mp_main__"):  # the second is a script's name in a spawned process
+        for each in {name, "__main__"} - importing.rooms[-1].modules.keys():
+            importing.rooms[-1].show(each, module)
     return vars(module)
 
 

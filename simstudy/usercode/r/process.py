@@ -1,7 +1,7 @@
 """An R process, and the pair of pipes that carry its messages. What it prints goes to stderr."""
 
 import os
-import select
+import selectors
 import shutil
 import signal
 import subprocess
@@ -17,11 +17,17 @@ _SERVER = Path(__file__).with_name("server")
 _THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS")
 _POLL_SECONDS = 0.1
 _READ_BYTES = 1 << 16
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # macOS may lack poll
 # Its input ends when we do, even by SIGKILL. It then ends R and all that R has started.
 _GUARD = 'read _; rm -rf -- "$1"; kill -s KILL 0'
 
 
 def rscript() -> str:
+    if not hasattr(os, "killpg"):
+        raise RMissing(
+            "R code needs the pipes and process groups of a system such as Linux or macOS; "
+            "on Windows, run simstudy in WSL"
+        )
     if found := shutil.which("Rscript"):
         return found
     raise RMissing(
@@ -61,8 +67,8 @@ class RProcess:
             os.close(requests)
             os.close(replies)
         self._received = bytearray()
-        self._poll = select.poll()
-        self._poll.register(self._replies, select.POLLIN)
+        self._poll = _Selector()
+        self._poll.register(self._replies, selectors.EVENT_READ)
 
     @property
     def running(self) -> bool:
@@ -78,7 +84,7 @@ class RProcess:
         started = time.monotonic()
         while (end := 4 + int.from_bytes(self._received[:4])) > len(self._received):
             left = _POLL_SECONDS if time_limit is None else started + time_limit - time.monotonic()
-            if self._poll.poll(1000 * min(max(left, 0), _POLL_SECONDS)):
+            if self._poll.select(min(max(left, 0), _POLL_SECONDS)):
                 if not (chunk := os.read(self._replies, _READ_BYTES)):
                     raise self._crash()
                 self._received += chunk

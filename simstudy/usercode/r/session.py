@@ -104,4 +104,5 @@ def _disown() -> None:
 
 
 atexit.register(close)
-os.register_at_fork(after_in_child=_disown)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
