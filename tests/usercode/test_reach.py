@@ -206,6 +206,22 @@ def test_a_formula_may_name_anything_in_its_file():
     assert loaded(text, "").fingerprint != loaded(text.replace("2", "3"), "").fingerprint
 
 
+@pytest.mark.parametrize(
+    ("call", "is_written_out"),
+    [
+        ("data.query('@square(x) > 1')", True),
+        ("data.from_formula(formula='y ~ square(x)').fit()", True),
+        ("data.from_formula('y ~ ' + term)", False),
+        ("data.query(term)", False),
+    ],
+)
+def test_a_formula_that_is_written_out_reaches_only_what_it_names(call, is_written_out):
+    text = f"def square(x): return x**2\ndef spare(x): return 5\ndef f(data, term): return {call}"
+    key = loaded(text, "").fingerprint
+    assert loaded(text.replace("2", "3"), "").fingerprint != key
+    assert (loaded(text.replace("5", "6"), "").fingerprint == key) == is_written_out
+
+
 def test_the_same_text_beside_other_data_is_other_code():
     text = "from pathlib import Path\ndef f(): return Path(__file__).with_name('w').read_text()"
     files({"a/m.py": text, "b/m.py": text})

@@ -36,6 +36,10 @@ def has_formula(said: Mentions) -> bool:
     return bool(_FORMULAS & said.words) or any(re.search(r"~(?!/|$)", t) for t in said.texts)
 
 
+def _is_for_formulas(meanings: Iterable[Meaning]) -> bool:
+    return any(isinstance(each, Outside) and _FORMULAS & {*each.chain} for each in meanings)
+
+
 def names_any_global(said: Mentions) -> bool:
     return any(chain[0] in _ANY_GLOBAL for chain in said.chains)
 
@@ -104,11 +108,32 @@ class Reach:
                 self._run(file)
             if not part.statement.is_import and made.is_global:  # as in `try: import x`
                 yield from self._top_of(part.file, made.level, made.target)
-        outside = {word for each in used if isinstance(each, Outside) for word in each.chain}
-        at_top = {"vars", "locals", "dir"} & part.statement.names_at_import
-        if has_formula(said) or _FORMULAS & outside or at_top:
+        if {"vars", "locals", "dir"} & part.statement.names_at_import:
             yield part.file
+        if self._has_formula(part):
+            yield from self._named_by_formulas(part)
         yield from used
+
+    def _has_formula(self, part: Part) -> bool:
+        if part.statement.is_import:
+            return False
+        return has_formula(part.statement.mentions) or _is_for_formulas(self.names.used_by(part))
+
+    def _named_by_formulas(self, part: Part) -> Iterator[Meaning]:
+        """A formula that is put together, or comes from elsewhere, may name anything."""
+        file, statement = part
+
+        def takes_formula(chain: list[str]) -> bool:
+            callee = list(self.names.in_file(file, tuple(chain)))
+            is_own = any(isinstance(e, Part) and not e.statement.is_import for e in callee)
+            return not is_own and (chain[-1] in _FORMULAS or _is_for_formulas(callee))
+
+        words = set(re.findall(r"\w+", " ".join(statement.mentions.texts)))
+        rest = Part(file, statement.without_formulas(takes_formula))
+        if self._has_formula(rest) or words & _ANY_GLOBAL:
+            yield file
+        for word in sorted(words & file.binders.keys() if "*" not in file.binders else words):
+            yield from self.names.in_file(file, (word,))
 
     def _top_of(self, file: File, level: int, target: Chain) -> Iterator[Meaning]:
         meanings = self.names.from_top(self.names.absolute(file, level, target))

@@ -1,9 +1,10 @@
 """A file as its top-level statements, each without its comments, docstrings and position."""
 
 import ast
+import copy
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -94,6 +95,23 @@ class Statement:
     def is_value(self) -> bool:
         """Whether it works out a number, a text or a path, which nothing can be stored in."""
         return isinstance(self.node, ast.Assign | ast.AnnAssign) and _is_value(self.node.value)
+
+    def without_formulas(self, takes_formula: Callable[[list[str]], bool]) -> "Statement":
+        """A copy without the formulas that are written out in calls, nor their callees."""
+        node = copy.deepcopy(self.node)
+        for call in [each for each in ast.walk(node) if isinstance(each, ast.Call)]:
+            named = [each for each in call.keywords if "formula" in (each.arg or "formula")]
+            given = [*call.args[:1], *(each.value for each in named)]
+            are_texts = given and all(isinstance(each, ast.Constant) for each in given)
+            if are_texts and takes_formula(ast.unparse(call.func).split(".")):
+                root = call.func
+                while isinstance(root, ast.Attribute):
+                    root = root.value
+                call.func, call.args = root, call.args[1:]
+                call.keywords = [each for each in call.keywords if each not in named]
+                if isinstance(root, ast.Name):
+                    root.id = "_"
+        return Statement(node, [])
 
 
 def _is_value(node: ast.expr | None) -> bool:
