@@ -36,8 +36,8 @@ def main(words: list[str]) -> None:
         if name not in (*USUAL, *LONG, *_GROUPS):
             print(unknown("benchmark", name, [*USUAL, *LONG, *_GROUPS]), file=sys.stderr)
             raise SystemExit(2)
-    for name in dict.fromkeys(each for name in names for each in _GROUPS.get(name, [name])):
-        for row in importlib.import_module(f"benchmarks.{name}").measure():
+    for chosen in dict.fromkeys(each for name in names for each in _GROUPS.get(name, [name])):
+        for row in importlib.import_module(f"benchmarks.{chosen}").measure():
             print(_line(row), flush=True)
 
 

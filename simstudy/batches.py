@@ -8,7 +8,7 @@ from simstudy.study.batching import batched, raw
 from simstudy.study.draws import Draws
 from simstudy.study.estimands import MOST as MOST_ESTIMANDS
 from simstudy.study.estimands import Named, stack
-from simstudy.study.fits import Fits, NotApplicable, predictions
+from simstudy.study.fits import Fit, Fits, NotApplicable, predictions
 from simstudy.study.grouped import Grouped, in_lanes
 from simstudy.study.returns import Reading
 from simstudy.study.samplers import Sampler, batch_for, check_size, require
@@ -18,6 +18,7 @@ __all__ = [
     "MOST_ESTIMANDS",
     "Address",
     "Draws",
+    "Fit",
     "Fits",
     "Grouped",
     "Named",

@@ -1,6 +1,6 @@
 # @package _global_
 design:
-  use: simstudy.library.regression.linear:FixedGroup
+  use: simstudy.library.fujiwara2012.design:FixedGroup
   summary: The linear design, with r components of the first w columns named beforehand
   parameters: {n: n, p: p, m: m, w: w, r: "r'", rho: \rho, correlation: "", factors: "",
                pattern: "", sigma: \sigma, df: ""}

@@ -42,9 +42,9 @@ class CellMaker:
         self._required = [name for name, value in self._defaults.items() if value is REQUIRED]
         self._readers = {name: cache(p.kind.read) for name, p in parameters.items() if p.is_file}
         self._floats = {name for name, p in parameters.items() if p.kind in (float, float | None)}
-        self._code = digest(
-            design.code.fingerprint, generator_signature(), canonical(self._defaults)
-        )
+        # What ships is known by its revision, so a parameter that it gains keeps its stored fits.
+        defaults = {} if design.code.built_in else canonical(self._defaults)
+        self._code = digest(design.code.fingerprint, generator_signature(), defaults)
 
     def make(self, rows: Iterable[dict[str, Any]], for_replay: bool, for_facts: bool) -> Cells:
         """A replay draws in the foreground, so nothing that it need not try is tried for it."""

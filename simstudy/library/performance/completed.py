@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.batches import Draws
+from simstudy.batches import Draws, Fit, Named
 from simstudy.library.performance.reading import Reading
-from simstudy.study.estimands import Named
-from simstudy.study.fits import Fit
 
 _IMPLIED = ("ci_low", "ci_high", "p_value")
 _LEVEL = 0.95

@@ -57,18 +57,3 @@ class Linear(LinearResponse):
     def new_rows(self, rng: np.random.Generator, count: int) -> Floats:
         rows = rng.standard_normal((count, self.p))
         return rows @ self._root if self.rho else rows
-
-
-@dataclass(frozen=True, kw_only=True)
-class FixedGroup(Linear):
-    """The same, with a model named beforehand: r components of the first w columns."""
-
-    w: int = 5
-    r: int = 3
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require(1 <= self.r <= self.w <= self.p, "1 ≤ r ≤ w ≤ p")
-
-    def population(self) -> dict[str, Any]:
-        return {**super().population(), "w": self.w, "r": self.r}
