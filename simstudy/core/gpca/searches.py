@@ -13,7 +13,7 @@ from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.components import is_whole, spans_of, stacked_loadings
 from simstudy.core.gpca.cost import path_cost
 from simstudy.core.gpca.folds import Folds
-from simstudy.core.gpca.given import fit_groups
+from simstudy.core.gpca.given import fit_groups, pcr
 from simstudy.core.gpca.kernels import PRESS, evaluate, fit_walked, walk
 from simstudy.core.gpca.lanes import LANES
 from simstudy.core.gpca.problem import Group, Model, Problem, Selection
@@ -123,6 +123,7 @@ def fixed_group_cv(
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     X = np.vander(np.arange(6.0), 3)
+    pcr(X[:, :2], X[:, 0])
     for selection in "mcv", "cv":
         mpcr(X, X[:, 0], selection=selection)
 

@@ -178,3 +178,12 @@ def test_memory_is_linear_in_the_rows(search):
 def test_the_forecast_for_wide_data_falls_with_the_bound_on_a_group(method):
     seconds = [gpca.search_cost(method, 60, 401, bound) for bound in (1, 10, 50, 59, None)]
     assert 0 < seconds[0] < seconds[1] < seconds[2] < seconds[3] == seconds[4]
+
+
+@pytest.mark.parametrize("shift", [1e3, 1e6])
+def test_pcr_without_an_intercept_loses_no_digits_to_large_means(shift):
+    rng = np.random.default_rng(0)
+    X, beta = np.round(rng.standard_normal((20, 4)) * 64) / 64 + shift, np.array([1.0, -2, 3, -2])
+    fit = gpca.pcr(X, X @ beta)
+    assert fit.ranks == (4,)
+    np.testing.assert_allclose(fit.coef, beta, rtol=1e-12)
