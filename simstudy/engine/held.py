@@ -7,6 +7,7 @@ import numpy as np
 
 from simstudy.core.arrays import Bools, Floats
 from simstudy.engine.results import DATA, ERROR, TIMES, VALUE, WARNING, Results
+from simstudy.store.records import OUTPUT
 from simstudy.study.design import Cell
 from simstudy.study.metric import SECONDS
 from simstudy.study.replicates import CellReplicates, Scores
@@ -27,7 +28,7 @@ class Held:
         self.present[method, rows] |= take
         own = self._scores[method]
         for name, array in new.arrays.items():
-            if (column := self._column(method, name)) is not None:
+            if not name.startswith(OUTPUT) and (column := self._column(method, name)) is not None:
                 np.copyto(column[rows], array[: len(take)], where=take)
         for name, texts in new.texts.items():
             kind, _, key = name.partition("/")
@@ -62,6 +63,9 @@ class Held:
         self, methods: Sequence[int], present: Bools
     ) -> Iterator[tuple[range, tuple[int, ...]]]:
         """Each stretch of replicates that lacks the same methods."""
+        if methods and not np.count_nonzero(present):
+            yield range(self.count), tuple(methods)
+            return
         held = present[list(methods)]
         changes = np.flatnonzero((held[:, 1:] != held[:, :-1]).any(axis=0)) + 1
         for start, stop in pairwise([0, *changes.tolist(), self.count]):

@@ -47,6 +47,9 @@ class Results:
         self.texts.setdefault(name, {}).setdefault(replicate, text)
 
     def put(self, name: str, first: int, values: np.ndarray) -> None:
+        if len(values) == len(self.replicates):
+            self.arrays[name] = np.array(values, float)
+            return
         if name not in self.arrays:
             self.arrays[name] = np.full(len(self.replicates), np.nan)
         row = first - self.replicates.start

@@ -6,6 +6,7 @@ from math import ceil
 from simstudy.core.gpca.lanes import LANES
 from simstudy.errors import unknown
 
+LONG_PATH = 0.05  # seconds; a longer path returns to Python after every step
 _METHODS = ("mpcr", "mpcr_cv", "gpcr", "gpcr_h", "mgpcr")
 _SECONDS_PER_OPERATION = 5e-10 * LANES / 8
 _USUAL_STEPS = 4  # of GPCR's first group and of MGPCR's shared block

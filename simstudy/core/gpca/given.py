@@ -13,33 +13,15 @@ from simstudy.core.gpca.components import (
     spans_of,
     stacked_loadings,
 )
-from simstudy.core.gpca.leading import best_leading
 from simstudy.core.gpca.problem import Model, Problem, Selection
 from simstudy.core.gpca.rules import DEPENDENT, beats, first_best
 from simstudy.errors import InputError
 
 _MOST_RANK_CHOICES = 10**6
-_WELL_CONDITIONED = 1e-4  # a ratio of singular values that keeps rounding well below a tie
 
 
-def pcr(X: Floats, y: Floats, *, intercept: bool = False) -> Selection:
-    """Regress on the leading eigenvectors of S, as many as MCV chooses (section 3.4)."""
-    problem = Problem(X, y, intercept)
-    vectors, values, scores = np.linalg.svd(problem.columns, full_matrices=False)
-    rank = min(problem.p, problem.n - 1)
-    if values[rank - 1] <= _WELL_CONDITIONED * values[0]:
-        return _ill_conditioned_pcr(problem)
-    loadings, work = vectors[:, :rank] / values[:rank], np.empty((4, problem.n))
-    means = problem.offsets @ loadings
-    count, press = best_leading(scores[:rank], values, means, problem.y, problem.slack, work)
-    if not count:
-        return problem.empty_selection()
-    model = Model(press, (tuple(range(problem.p)),), (count,))
-    return problem.selection(model, loadings[:, :count] @ (scores[:count] @ work[0]))
-
-
-def _ill_conditioned_pcr(problem: Problem) -> Selection:
-    """The scores of small components are not quite orthogonal, so they get a QR of their own."""
+def pcr_by_qr(problem: Problem) -> Selection:
+    """PCR for ill-conditioned columns, whose small components are not quite orthogonal."""
     squares = (problem.columns**2).sum(axis=1)
     vectors, values, _ = np.linalg.svd(problem.columns[squares > 0], full_matrices=False)
     # A component is measured against its own columns, so that small units do not look dependent.

@@ -1,13 +1,14 @@
 """The data as every method wants them, and the result in the caller's units."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from math import inf, isfinite, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from simstudy.core.arrays import Floats
-from simstudy.core.jit import kernel
+from simstudy.core.jit import helper, kernel
 from simstudy.errors import InputError
 
 Group = tuple[int, ...]
@@ -30,6 +31,30 @@ class Selection:
     intercept: float
 
 
+@dataclass(frozen=True)
+class Selections:
+    """The parts of a `Selection`, each with an entry for every data set."""
+
+    groups: list[tuple[Group, ...]]
+    ranks: list[tuple[int, ...]]
+    press: Floats
+    coef: Floats
+    intercept: Floats
+
+    @classmethod
+    def of(cls, found: Sequence[Selection]) -> Self:
+        groups, ranks, *rest = ([getattr(s, part.name) for s in found] for part in fields(cls))
+        return cls(groups, ranks, *map(np.array, rest))
+
+    def __getitem__(self, at: int) -> Selection:
+        press, intercept = float(self.press[at]), float(self.intercept[at])
+        return Selection(self.groups[at], self.ranks[at], press, self.coef[at], intercept)
+
+    def __setitem__(self, at: int, selection: Selection) -> None:
+        for name, value in vars(selection).items():
+            getattr(self, name)[at] = value
+
+
 class Model(NamedTuple):
     """A candidate, with its PRESS for the scaled response. The default loses to any other."""
 
@@ -38,30 +63,55 @@ class Model(NamedTuple):
     ranks: tuple[int, ...] = ()
 
 
-class Problem:
-    """Checked copies of X and y, scaled so that no result depends on their units.
+class Problems:
+    """Checked copies of X (sets, n, p) and y (sets, n), scaled so that no result depends on units.
 
-    `table` (p + 1, n) holds `columns`, which is X centred with a total sum of squares of 1, then
-    `y`, which has length 1 and is centred if there is an intercept. The scores of loadings b are
-    b·columns + b·offsets, so `offsets` (p,) holds the means, or zeros if there is an intercept.
+    Each of `tables` is (p + 1, n). It holds X centred with a total sum of squares of 1, then y,
+    which has length 1 and is centred if there is an intercept. The scores of loadings b are
+    b·columns + b·offsets, so `offsets` (sets, p) holds the means, or zeros with an intercept.
     `slack` is 1 − h_ii of the model with no scores.
     """
 
     def __init__(self, X: Floats, y: Floats, intercept: bool) -> None:
-        self.table = table = _stack(X, y)
-        self.columns, self.y, self.intercept = table[:-1], table[-1], bool(intercept)
-        self.p, self.n = self.columns.shape
-        self._means, self.offsets = np.empty(self.p + 1), np.zeros(self.p)
-        if not _centre(table, self._means):
-            row, column = np.argwhere(~np.isfinite(_stack(X, y).T))[0]
+        self.tables, self.intercept = _stack(X, y), bool(intercept)
+        size, self.n, self.p = X.shape
+        self.means, self.offsets = np.empty((size, self.p + 1)), np.zeros((size, self.p))
+        self.units = np.empty((size, 2))  # of X and of y
+        if not _standardize(self.tables, self.intercept, self.means, self.offsets, self.units):
+            _, row, column = np.argwhere(~np.isfinite(_stack(X, y).mT))[0]
             place = "y" if column == self.p else f"column {column} of X"
             raise InputError(f"{place} is NaN or infinite in row {row}, counting from 0")
-        if not intercept:
-            self.y[:] = y
-        self.x_unit, self._y_unit = _normalize(self.columns), _normalize(table[-1:])
-        if not intercept:
-            self.offsets = self._means[:-1] / self.x_unit
         self.slack = 1 - self.intercept / self.n
+
+    def selections(
+        self,
+        groups: list[tuple[Group, ...]],
+        ranks: list[tuple[int, ...]],
+        press: Floats,
+        coef: Floats,
+    ) -> Selections:
+        """Models in the caller's units. One with an infinite PRESS is that with no scores."""
+        x_unit, y_unit = self.units.T
+        if press.max() == inf:
+            press = np.where(press < inf, press, (self.tables[:, -1] ** 2).sum(1) / self.slack**2)
+        coef, intercept = coef * (y_unit / x_unit)[:, None], np.zeros(len(coef))
+        if self.intercept:
+            intercept = self.means[:, -1] - (self.means[:, :-1] * coef).sum(axis=1)
+        with np.errstate(over="ignore"):
+            return Selections(groups, ranks, press * y_unit * y_unit, coef, intercept)
+
+
+class Problem:
+    """One of `Problems`, whose `table` is `columns` and then `y`."""
+
+    def __init__(self, X: Floats, y: Floats, intercept: bool) -> None:
+        one = Problems(np.asarray(X)[None], np.asarray(y)[None], intercept)
+        self.table, self.offsets, self._means = one.tables[0], one.offsets[0], one.means[0]
+        self.columns, self.y = self.table[:-1], self.table[-1]
+        self.n, self.p, self.slack, self.intercept = one.n, one.p, one.slack, one.intercept
+        self.x_unit: float
+        self._y_unit: float
+        self.x_unit, self._y_unit = one.units[0].tolist()
 
     def rescale(self, press: float) -> float:
         """A PRESS in the units of the caller's y."""
@@ -79,19 +129,38 @@ class Problem:
 
 
 def _stack(X: Floats, y: Floats) -> Floats:
-    """A new C-ordered (p + 1, n) array of the columns of X, then y."""
-    X, y = np.asarray(X), np.asarray(y)
-    if X.ndim != 2 or y.shape != X.shape[:1]:
-        raise InputError(f"X must be (n, p) and y (n,), but they are {X.shape} and {y.shape}")
-    n, p = X.shape
+    """A new C-ordered (sets, p + 1, n) array of the columns of X, then y."""
+    if X.ndim != 3 or y.shape != X.shape[:2]:
+        shapes = f"{X.shape[1:]} and {y.shape[1:]}"
+        raise InputError(f"X must be (n, p) and y (n,), but they are {shapes}")
+    size, n, p = X.shape
     if n < 2 or p < 1:
         raise InputError(f"components need at least 2 rows and 1 column, but X is {n} × {p}")
-    table = np.empty((p + 1, n))
-    table[:-1], table[-1] = X.T, y
-    return table
+    tables = np.empty((size, p + 1, n))
+    tables[:, :-1], tables[:, -1] = X.mT, y
+    return tables
 
 
 @kernel
+def _standardize(
+    tables: Floats, intercept: bool, means: Floats, offsets: Floats, units: Floats
+) -> bool:
+    """In place. False if a value is not finite."""
+    p = offsets.shape[1]
+    for at in range(len(tables)):
+        table = tables[at]
+        for value in table[p]:
+            if not isfinite(value):
+                return False
+        if not _centre(table[: p + intercept], means[at]):
+            return False
+        units[at, 0], units[at, 1] = _normalize(table[:p]), _normalize(table[p:])
+        for j in range(0 if intercept else p):
+            offsets[at, j] = means[at, j] / units[at, 0]
+    return True
+
+
+@helper
 def _centre(table: Floats, means: Floats) -> bool:
     """Centre each row in place, a constant one to exact zeros. False if a value is not finite."""
     rows, n = table.shape
@@ -109,7 +178,7 @@ def _centre(table: Floats, means: Floats) -> bool:
     return True
 
 
-@kernel
+@helper
 def _normalize(table: Floats) -> float:
     """Scale in place to a sum of squares of 1, unless all are zero, and return the divisor."""
     values, largest, total = table.reshape(table.size), 0.0, 0.0

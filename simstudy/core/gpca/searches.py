@@ -11,19 +11,18 @@ import numpy as np
 
 from simstudy.core.arrays import Floats, Ints
 from simstudy.core.gpca.components import is_whole, spans_of, stacked_loadings
-from simstudy.core.gpca.cost import path_cost
+from simstudy.core.gpca.cost import LONG_PATH, path_cost
 from simstudy.core.gpca.folds import Folds
-from simstudy.core.gpca.given import fit_groups, pcr
+from simstudy.core.gpca.given import fit_groups
 from simstudy.core.gpca.kernels import PRESS, evaluate, fit_walked, walk
 from simstudy.core.gpca.lanes import LANES
-from simstudy.core.gpca.problem import Group, Model, Problem, Selection
+from simstudy.core.gpca.leading import leading_fits
+from simstudy.core.gpca.problem import Group, Model, Problem, Problems, Selection
 from simstudy.core.gpca.rules import beats, first_best
 from simstudy.core.gpca.workspace import allocate
 from simstudy.errors import InputError, unknown
 
 Progress = Callable[[float], None] | None
-
-_LONG_PATH = 0.05  # seconds; a longer path returns to Python after every step
 
 
 def mpcr(
@@ -123,7 +122,7 @@ def fixed_group_cv(
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     X = np.vander(np.arange(6.0), 3)
-    pcr(X[:, :2], X[:, 0])
+    leading_fits(Problems(X[None], X[None, :, 0], intercept=False))
     for selection in "mcv", "cv":
         mpcr(X, X[:, 0], selection=selection)
 
@@ -149,7 +148,7 @@ class _Search:
         n, p, count = self.problem.n, self.problem.p, len(orders)
         leaders, winners = np.full((2, count, 4), inf)
         length = min(self.limit, p - t1)
-        long = min(count, LANES) * path_cost(n, p, t1, length) > _LONG_PATH
+        long = min(count, LANES) * path_cost(n, p, t1, length) > LONG_PATH
         stride = 1 if long else max(length, 1)
         for low in range(0, count, LANES):
             rows = slice(low, low + LANES)

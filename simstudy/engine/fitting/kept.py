@@ -17,6 +17,7 @@ from simstudy.study.returns import Read
 _KINDS = f"{OUTPUT}kind"
 _BARE = "returned"
 _PYTHON_NUMBERS = (bool, int, float)
+_SHORT_TEXT = 256  # up to which rows of padded bytes are quicker to send and store than texts
 _DECIMAL_BYTES = 3  # JSON takes up to this many times the bytes of an array
 
 
@@ -75,11 +76,17 @@ class Keeper:
                     array[replicates.start - start : replicates.stop - start] = values
                 results.arrays[f"{prefix}{layout[0]}/{name}"] = array
             else:
-                results.texts[f"{prefix}json/{name}"] = {
+                texts = {
                     replicate: text
                     for replicates, values in pieces
                     for replicate, text in zip(replicates, _as_texts(values), strict=True)
                 }
+                if (longest := max(map(len, texts.values()))) > _SHORT_TEXT:
+                    results.texts[f"{prefix}json/{name}"] = texts
+                else:
+                    kind = f"S{max(64, 1 << (longest - 1).bit_length())}"
+                    rows = np.array([texts.get(each, "") for each in results.replicates], kind)
+                    results.arrays[f"{prefix}ascii/{name}"] = rows[:, None].view(np.uint8)
 
 
 def _kind_and_columns(fits: Fits) -> tuple[_Kind, Any]:
@@ -109,7 +116,10 @@ def _packed(values: Any, limit: int) -> tuple[int, Any]:
         form = "array" if kind is np.ndarray else "python" if kind in _PYTHON_NUMBERS else "numpy"
         return size, (form, array)
     try:
-        texts = [json.dumps(_tagged(value, limit)) for value in values]
+        values = list(values)
+        distinct = {id(value): value for value in values}
+        text_of = {key: json.dumps(_tagged(value, limit)) for key, value in distinct.items()}
+        texts = [text_of[id(value)] for value in values]
     except (TypeError, ValueError, RecursionError):
         return limit + 1, None
     return max(map(len, texts)) // _DECIMAL_BYTES, texts
@@ -176,6 +186,10 @@ def restored(stored: Results) -> list[Any]:
         elif form == "json":
             for replicate, text in stored.texts[full_name].items():
                 rows[replicate - stored.replicates.start][name] = _untagged(json.loads(text))
+        elif form == "ascii":
+            for row, letters in zip(rows, stored.arrays[full_name], strict=True):
+                if short := letters.tobytes().rstrip(b"\0"):
+                    row[name] = _untagged(json.loads(short))
         else:
             for row, value in zip(rows, _entries(form, stored.arrays[full_name]), strict=True):
                 row[name] = value

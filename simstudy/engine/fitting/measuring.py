@@ -112,7 +112,7 @@ class Measure:
 
     def _put(self, results: Results, first: int, columns: Mapping[str, Floats]) -> None:
         for estimand, values in columns.items():
-            if (infinite := np.isinf(values)).any():
+            if np.count_nonzero(infinite := np.isinf(values)):
                 for row in np.flatnonzero(infinite).tolist():
                     self._fail(results, first + row, ValueError("its value is infinite"))
                 values = np.where(infinite, np.nan, values)

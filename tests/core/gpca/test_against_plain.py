@@ -53,7 +53,7 @@ def test_columns_that_fill_the_lanes_or_spill_over(search, p):
 def test_a_path_taken_step_by_step_is_the_same_and_reports_progress(search, monkeypatch):
     X, y, _ = draw("correlated", 1)
     whole, shares = fit_with(gpca, search, X, y), []
-    monkeypatch.setattr(searches, "_LONG_PATH", 0)
+    monkeypatch.setattr(searches, "LONG_PATH", 0)
     assert_same(fit_with(gpca, search, X, y, progress=shares.append), whole, X, tolerance=0)
     assert len(shares) > 2
     assert shares == sorted(shares)
@@ -80,3 +80,17 @@ def test_ranks_chosen_for_given_groups(kind, seed, data):
     X, y, intercept = draw(kind, seed)
     groups = data.draw(st.lists(groups_of(X.shape[1]), min_size=1, max_size=3))
     assert_same(*both_fits("mgpcr", X, y, intercept=intercept, groups=groups), X)
+
+
+@pytest.mark.parametrize("search", ["pcr", "mpcr"])
+@settings(max_examples=25)
+@given(kind=st.sampled_from(KINDS), seed=SEEDS)
+def test_a_batch_gives_each_set_what_it_gets_alone(search, kind, seed):
+    X, y, intercept = draw(kind, seed)
+    rng, each = np.random.default_rng(seed), getattr(gpca, f"{search}_each")
+    sets = np.array([X, X + rng.standard_normal(X.shape), 0 * X, X[::-1]])
+    batch = each(sets, np.tile(y, (4, 1)), intercept=intercept)
+    for at, one in enumerate(sets):
+        assert_same(batch[at], fit_with(plain, search, one, y, intercept=intercept), one)
+        alone = each(one[None], y[None], intercept=intercept)[0]
+        assert_same(batch[at], alone, one, tolerance=0)
