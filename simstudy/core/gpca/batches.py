@@ -23,9 +23,9 @@ def pcr_each(X: Floats, y: Floats, *, intercept: bool = False) -> Selections:
     """`pcr` for X (sets, n, p) and y (sets, n)."""
     problems = Problems(X, y, intercept)
     counts, press, coef = leading_fits(problems)
-    everything = (tuple(range(problems.p)),)
+    everything: tuple[Group, ...] = (tuple(range(problems.p)),)
     groups = [everything if count else () for count in counts.tolist()]
-    ranks = [(count,) if count else () for count in counts.tolist()]
+    ranks: list[tuple[int, ...]] = [(count,) if count else () for count in counts.tolist()]
     found = problems.selections(groups, ranks, press, coef)
     for at in np.flatnonzero(counts < 0).tolist():
         found[at] = pcr_by_qr(Problem(X[at], y[at], intercept))

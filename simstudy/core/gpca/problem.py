@@ -106,12 +106,12 @@ class Problem:
 
     def __init__(self, X: Floats, y: Floats, intercept: bool) -> None:
         one = Problems(np.asarray(X)[None], np.asarray(y)[None], intercept)
-        self.table, self.offsets, self._means = one.tables[0], one.offsets[0], one.means[0]
+        self.table: Floats = one.tables[0]
+        self.offsets: Floats = one.offsets[0]
+        self._means = one.means[0]
         self.columns, self.y = self.table[:-1], self.table[-1]
         self.n, self.p, self.slack, self.intercept = one.n, one.p, one.slack, one.intercept
-        self.x_unit: float
-        self._y_unit: float
-        self.x_unit, self._y_unit = one.units[0].tolist()
+        self.x_unit, self._y_unit = map(float, one.units[0].tolist())
 
     def rescale(self, press: float) -> float:
         """A PRESS in the units of the caller's y."""

@@ -84,8 +84,8 @@ class Keeper:
                 if (longest := max(map(len, texts.values()))) > _SHORT_TEXT:
                     results.texts[f"{prefix}json/{name}"] = texts
                 else:
-                    kind = f"S{max(64, 1 << (longest - 1).bit_length())}"
-                    rows = np.array([texts.get(each, "") for each in results.replicates], kind)
+                    padded = f"S{max(64, 1 << (longest - 1).bit_length())}"
+                    rows = np.array([texts.get(each, "") for each in results.replicates], padded)
                     results.arrays[f"{prefix}ascii/{name}"] = rows[:, None].view(np.uint8)
 
 

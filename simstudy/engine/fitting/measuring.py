@@ -1,6 +1,7 @@
 """Record the quantities of a group of fits. A metric's failure is its own."""
 
 import reprlib
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -102,13 +103,16 @@ class Measure:
 
     def _of_one(self, fit: Fit, draw: Draw, /, **options: Any) -> Any:
         try:
-            return self._function(fit, draw, **options)
+            value = self._function(fit, draw, **options)
         except NotApplicable as lack:
             return lack
         except TypeError:
             if any(value is None for value in vars(fit).values()):
                 return None  # arithmetic on an output that is no result
             raise
+        if type(value) in (bool, np.bool_):
+            _warn_of_nan(fit)
+        return value
 
     def _put(self, results: Results, first: int, columns: Mapping[str, Floats]) -> None:
         for estimand, values in columns.items():
@@ -132,6 +136,17 @@ def measure(
         for row, replicate in enumerate(draws.replicates):
             results.note(ERROR, replicate, _unreadable(fits, row, lacks))
             results.note(UNREAD, replicate, "")
+
+
+def _warn_of_nan(fit: Fit) -> None:
+    """A comparison with NaN is False, so a missing result would pass for a miss."""
+    for name, output in vars(fit).items():
+        if isinstance(output, float) and output != output:
+            warnings.warn(
+                f"a metric counted a fit whose {name} is NaN; if it compares that, return None",
+                stacklevel=1,
+            )
+            return
 
 
 def _unreadable(fits: Fits, row: int, lacks: Sequence[str]) -> str:
