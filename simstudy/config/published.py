@@ -47,8 +47,12 @@ def load_published(
     other_metrics: Iterable[str],
     cells: Sequence[Cell],
     metrics: Sequence[Metric],
+    labels: Mapping[str, str],
 ) -> Published:
-    """`methods` and `other_metrics` are all the names in the experiment, whether run or not."""
+    """`methods` and `other_metrics` are all the names in the experiment, whether run or not.
+
+    `labels` has the label of each method, by its name.
+    """
     if keys.replicates is not None and keys.replicates < 1:
         raise InputError("published.replicates must be at least 1")
     others = [_table_name(str(name), table) for name in keys.differences_from]
@@ -58,7 +62,12 @@ def load_published(
     path = Path(keys.file)
     lines, columns, notes = _read(path, design)
     known_metrics = [*(metric.name for metric in metrics), *other_metrics, *catalog.metrics()]
-    published.strangers = _respell(columns, [*methods, *catalog.methods()], known_metrics)
+    known_methods = [*methods, *catalog.methods()]
+    published.strangers = frozenset().union(
+        _respell(columns["method"], known_methods, labels),
+        _respell(columns.get("versus", []), known_methods, labels),
+        _respell(columns["metric"], known_metrics, {each.name: each.label for each in metrics}),
+    )
     if published.strangers:
         names = listed(map(repr, sorted(published.strangers)), 5)
         notes.append(f"{path.name} has figures for {names}, which this study does not name.")
@@ -113,15 +122,14 @@ def _column(name: str, design: Design) -> str:
     return f"{name}_" if name in design.parameters else name
 
 
-def _respell(columns: Columns, methods: list[str], metrics: list[str]) -> frozenset[str]:
-    """Spell names as the study does, and return those that it lacks."""
-    strangers = set()
-    for column, known in [("method", methods), ("versus", methods), ("metric", metrics)]:
-        texts = columns.get(column, [])
-        spellings = {text: next(iter(matches(known, text)), "") for text in set(texts) if text}
-        strangers |= {text for text, name in spellings.items() if not name}
-        texts[:] = [spellings.get(text) or text for text in texts]
-    return frozenset(strangers)
+def _respell(texts: list[str], known: list[str], labels: Mapping[str, str]) -> set[str]:
+    """Spell names as the study does, and return those that it lacks. A label serves if unique."""
+    spellings = {}
+    for text in filter(None, set(texts)):
+        labelled = [name for name, label in labels.items() if matches([label], text)]
+        spellings[text] = next(iter(matches(known, text) or labelled * (len(labelled) == 1)), "")
+    texts[:] = [spellings.get(text) or text for text in texts]
+    return {text for text, name in spellings.items() if not name}
 
 
 def _table_name(text: str, own: str) -> str:

@@ -3,6 +3,7 @@
 import difflib
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from simstudy.study.design import REQUIRED, Cell, Design, canonical, value_text
 from simstudy.study.published import cell_name
 
 _TYPED_IN_FULL = 6  # significant digits; nobody types all of a value that has more
+_LIST_MARK = re.compile(r"(?<=\d)(?:\s*[:/|&×x]\s*|[-–])(?=[\d.])")  # 1:2:4 and 10/20
 _OTHER_WORDS = {
     **dict.fromkeys(["∞", "infinity"], "inf"),
     **dict.fromkeys(["none", "na"], "null"),
@@ -86,7 +88,10 @@ class _Axis:
     def _typed(self, text: str) -> list[Any]:
         """Each value that the text could be, the most literal first."""
         found, lower = [], text.lower()
-        for each in dict.fromkeys([text, _as_decimal(text), lower, _OTHER_WORDS.get(lower, text)]):
+        spellings = [text, _as_decimal(text), lower, _OTHER_WORDS.get(lower, text)]
+        if self._design.parameters[self._name].depth:
+            spellings.append(_LIST_MARK.sub(",", text.strip("{}")))
+        for each in dict.fromkeys(spellings):
             with suppress(InputError):
                 found.append(value_from_text(self._design, self._name, each))
         return found

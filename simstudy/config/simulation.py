@@ -62,6 +62,7 @@ def build_simulation(
         map(name_of, own_metrics + wanted),
         cells.possible,
         metrics,
+        {method.name: method.label for method in methods},
     )
     study = Simulation(
         **described | _without_idle_overrides(described["invocation"], keys, grid, design),

@@ -14,6 +14,8 @@ from simstudy.files.rows import SAMPLE, Row, check_size, tidy
 
 _NAMES = {"tab": "\t", "\\t": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _EXCEL_LINE = re.compile(r'"?sep=([^\n])"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_BOX = re.compile(r"^ *\+-+\+ *$", re.MULTILINE)  # as Stata's list draws it
+_FRAME = re.compile(r"^ *(\d+\. )?\||\| *$", re.MULTILINE)
 _SAMPLE_CHARACTERS = 100_000
 
 
@@ -25,6 +27,8 @@ def split_text(text: str, source: str, delimiter: str | None) -> tuple[list[Row]
             raise InputError("delimiter= takes comma, semicolon, tab, space or one character")
     if declared := _EXCEL_LINE.match(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
+    if _BOX.search(text, endpos=_SAMPLE_CHARACTERS):
+        text = _FRAME.sub(lambda found: " " * len(found[0]), text)
     delimiter = delimiter or _find_delimiter(text)
     if delimiter != " ":  # spaces may only be padding
         check_size(text.count(delimiter) + text.count("\n"), source)

@@ -11,7 +11,7 @@ from typing import Any
 
 from simstudy.errors import InputError
 from simstudy.files.delimited import split_text
-from simstudy.files.header import find_header, unmarked, without_comments
+from simstudy.files.header import find_header, is_comment, unmarked, without_comments
 from simstudy.files.kinds import are_row_numbers, is_dates, is_day_count, is_logical, is_text
 from simstudy.files.notes import Note
 from simstudy.files.numerals import is_missing, is_number
@@ -78,9 +78,10 @@ def read_sheet(
     body = _without_remarks(head, [r for r in rows if r.number > head.number], delimiter, notes)
     if not body:
         raise InputError(f"{source} has no rows below the column names in row {head.number}")
+    vouched = header is not None or is_comment(head)
     head = unmarked(head, delimiter, mode(len(row.cells) for row in body[:SAMPLE]))
     if delimiter == " " and head.number:
-        head, *body = line_up(head, body, source)
+        head, *body = line_up(head, body, source, vouched)
     elif delimiter == " ":
         _check_even(body, source)
     return _as_sheet(head, body, source, delimiter, notes)

@@ -12,16 +12,34 @@ from simstudy.files.rows import Row, tidy
 
 _WORD = re.compile(r'"[^"]*"(?!\S)|\d[\w./-]{5,} \d\d?:\d\d\S*|\S+')  # a date keeps its time
 _WIDE_GAP = re.compile(r"\S {2,}\S|\S\t")
+_COUNTER = re.compile(
+    r"(.*[_.])?(id|nr?|no|num|number|i|idx|index|obs|row|case|sample|subject|unit|run|trial|rep"
+    r"|replicate|dataset|sim|t|time|step|day|week|month|year)\.?",
+    re.IGNORECASE,
+)
+_SYMBOL = re.compile(r"[^\W\d]{1,2}\d*|[\d.]+")  # x1 and y are not the words of a longer name
 
 Span = tuple[int, int]
 
 
-def line_up(head: Row, body: list[Row], source: str) -> list[Row]:
-    """The header and the rows with every cell in its column. The header may lack its first name."""
+def line_up(head: Row, body: list[Row], source: str, vouched: bool) -> list[Row]:
+    """The header and the rows with every cell in its column. The header may lack its first name.
+
+    Names that are `vouched` for are taken word by word if there is a word for each column.
+    """
     rows, widths = [head, *body], {len(row.cells) for row in body}
     if widths == {len(head.cells)}:
         two_words = re.search(r"\S \S", head.line) and "  " in head.line
-        return (two_words and _by_position(rows)) or rows
+        if two_words and (found := _by_position(rows)):
+            return found
+        if not vouched and _may_be_shifted(head, body):
+            raise InputError(
+                f"{source}, row {head.number}: the column below {head.cells[0]!r} may be row "
+                "names, and two of the words one name; put quotes round the names, or save the "
+                "file as CSV",
+                hint=f"or give header={head.number} if each word names a column",
+            )
+        return rows
     if found := _by_single_spaces(rows) or _by_position(rows):
         return found
     if widths == {len(head.cells) + 1} and not _may_be_one_cell(body):
@@ -35,6 +53,28 @@ def line_up(head: Row, body: list[Row], source: str) -> list[Row]:
         "text that has spaces, or save the file as CSV",
         hint="or give header= or delimiter=",
     )
+
+
+def _may_be_shifted(head: Row, body: list[Row]) -> bool:
+    """Without quotes, a name of two words makes up for the one that R's row names lack."""
+    names, firsts = head.cells, [row.cells[0] for row in body]
+    if len(names) < 3 or len(set(firsts)) < max(len(body), 3) or '"' in head.line:
+        return False
+    if not re.search(r"\S \S", head.line) or all(map(_SYMBOL.fullmatch, names)):
+        return False
+    numbered = all(map(str.isdecimal, firsts))
+    if head.line.startswith(" "):
+        edges = {row.line.find(row.cells[0]) + len(row.cells[0]) for row in (head, *body)}
+        flush_left = not any(row.line.startswith(" ") for row in body)
+        return flush_left and len(edges) > 1 and (numbered or is_text(firsts))
+    if not numbered or "  " in head.line:
+        return False
+    if _COUNTER.fullmatch(names[0]):
+        return firsts == [row.cells[1] for row in body]
+    numbers = [int(first[:18]) for first in firsts]
+    steps = {b - a for a, b in pairwise(numbers)}
+    thinned = min(steps) > 0 and len(steps) > 1 and numbers[0] < 100
+    return min(numbers) > 0 and (thinned or max(numbers) <= 2 * len(body))
 
 
 def _may_be_one_cell(body: list[Row]) -> bool:
@@ -64,8 +104,12 @@ def _by_position(rows: list[Row]) -> list[Row] | None:
     words = [[word.span() for word in _WORD.finditer(line)] for line in lines]
     blocks = _blocks({span for spans in words for span in spans})
     starts = [start for start, _ in blocks]
-    used = {bisect_right(starts, start) - 1 for spans in words[1:] for start, _ in spans}
-    cuts = _joined(blocks, used, lines[0])
+    placed = {span: bisect_right(starts, span[0]) - 1 for spans in words[1:] for span in spans}
+    flush = [
+        all(span[side] == blocks[index][side] for span, index in placed.items() if index)
+        for side in (0, 1)
+    ]
+    cuts = _joined(blocks, set(placed.values()), lines[0], flush == [False, True])
     if cuts is None:
         return None
     table = [[_unquoted(line[start:end]) for start, end in cuts] for line in lines]
@@ -87,8 +131,11 @@ def _blocks(spans: set[Span]) -> list[Span]:
     return blocks
 
 
-def _joined(blocks: list[Span], used: set[int], names: str) -> list[Span] | None:
-    """A word with no value below it is part of the name one space away, if there is just one."""
+def _joined(blocks: list[Span], used: set[int], names: str, flush_right: bool) -> list[Span] | None:
+    """A word with no value below it is part of the name one space away.
+
+    Between two names, only columns that are set flush right show which: the later one.
+    """
     runs: list[list[int]] = []
     for index, (start, _) in enumerate(blocks):
         if index and re.fullmatch(r"\S \S", names[max(start - 2, 0) : start + 1]):
@@ -102,6 +149,10 @@ def _joined(blocks: list[Span], used: set[int], names: str) -> list[Span] | None
             cuts += [blocks[index] for index in run]
         elif with_values <= 1:
             cuts.append((blocks[run[0]][0], blocks[run[-1]][1]))
+        elif flush_right and run[-1] in used:
+            lasts = [index for index in run if index in used]
+            firsts = [run[0], *(index + 1 for index in lasts[:-1])]
+            cuts += [(blocks[a][0], blocks[b][1]) for a, b in zip(firsts, lasts, strict=True)]
         else:
             return None
     return cuts

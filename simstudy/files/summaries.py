@@ -55,10 +55,23 @@ def _by_name(sheet: Sheet) -> dict[int, str]:
     """The rows that are called Mean, Total and the like, each with the start of a message."""
     found = {}
     for position, (name, cells) in enumerate(sheet.columns.items()):
-        if not position or (is_text(cells) and tells_rows_apart(cells)):
-            for row in _named_rows(cells):
+        if not position or is_text(cells):
+            named = _named_rows(cells) if not position or tells_rows_apart(cells) else []
+            for row in named + _subtotals(cells):
                 found[row] = f"{sheet.place(name, row)}: {quoted(cells[row])}"
     return found
+
+
+def _subtotals(cells: Cells) -> list[int]:
+    """One row called "North Total" or "Mean North" beside several called North."""
+    counts = Counter(cells)
+
+    def closes_a_group(cell: str) -> bool:
+        splits = cell.rpartition(" ")[::2], cell.partition(" ")[::-2]
+        return any(group and counts[group] > 1 and _SURE.fullmatch(word) for group, word in splits)
+
+    once = ((row, cell) for row, cell in enumerate(cells) if " " in cell and counts[cell] == 1)
+    return [row for row, cell in once if closes_a_group(cell)]
 
 
 def _named_rows(cells: Cells) -> list[int]:

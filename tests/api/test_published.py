@@ -125,6 +125,18 @@ def test_a_per_cent_sign_on_the_first_figure_serves_its_column():
     assert result.summary.published.tolist() == [0.952, 0.009, 0.948]
 
 
+def test_labels_and_lists_match_as_papers_print_them():
+    rows = [f'"{sizes}",The mean,Coverage rate,0.95' for sizes in ("1:2", "1/3", "{1, 4}", "1–5")]
+    result = judge(
+        f"sizes,{HEAD}",
+        *rows,
+        grid="{sizes: [[1, 2], [1, 3], [1, 4], [1, 5]]}",
+        methods="[{use: 'own.py:mean', label: The mean}]",
+        metrics="[{use: coverage, label: Coverage rate}]",
+    )
+    assert result.summary.published.tolist() == [0.95] * 4
+
+
 def test_a_bare_zero_takes_the_precision_of_its_column():
     keys = {"grid": "{shift: [0.4, 1]}", "metrics": "[own.py:estimate]"}
     beside = judge(f"shift,{HEAD}", "0.4,mean,estimate,0", "1,mean,estimate,1.02", **keys)

@@ -39,6 +39,8 @@ SAME = {
     "row numbers with gaps": named("y a", ["2 ", "5 ", "11 "]),
     "rows drawn twice": named('"y" "a"', ['"70" ', '"4" ', '"70.1" ']),
     "rows called #1": named("id,y,a", ["#1,", "#2,", "#3,"], COMMAS),
+    "a frame": "     +--------------+\n     |     y      a |\n     |--------------|\n"
+    "  1. |    .5    1.5 |\n  2. | -1.25    .25 |\n  3. |     2   -3.5 |\n     +--------------+\n",
     "row names with spaces": "               y     a\nFiat 128    0.50  1.50\n"
     "Volvo 142E -1.25  0.25\nA B C D E   2.00 -3.50\n",
     "dates with times": "               when     y     a\n2024-01-05 10:00:00  0.50  1.50\n"
@@ -56,6 +58,10 @@ REFUSED = {
     "too many names": ("y a b\n" + ROWS, "row 2: 2 cells stand below 3 names"),
     "a name is missing": (named("y a", ["0.7 ", "0.1 ", "0.9 "]), "no column name"),
     "counts are no row numbers": (named("y a", ["310 ", "95 ", "207 "]), "no column name"),
+    "two words make up for row numbers": (named("y leaf area", ["1 ", "2 ", "3 "]), "one name"),
+    "or for some of them": (named("leaf area y", ["4 ", "31 ", "77 "]), "one name"),
+    "or for row names": (named(" y leaf area", ["p ", "q ", "r "]), "one name"),
+    "a subtotal": (named("site,y,a", ["N,", "N,", "N Average,"], COMMAS), "a summary"),
     "a gap that has closed": ("y a b\n1 2 3\n4 6\n7 8 9\n", "row 3: 2 cells"),
     "text of two words": ("id a town y\np 1 Los Altos 2\nq 3 San Jose 4\n", "quotes round"),
     "two levels of row names": (named(",,y,a", ["p,1,", "p,2,", "q,1,"], COMMAS), "no column name"),
@@ -70,6 +76,17 @@ REFUSED = {
 def test_or_it_stops(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_data(saved(text))
+
+
+@pytest.mark.parametrize(("name", "first"), [("id", 1), ("day", 1), ("dose", 10)])
+def test_a_first_column_may_count(saved, name, first):
+    text = named(f"{name} y a", [f"{first * step} " for step in (1, 2, 3)])
+    assert list(read_data(saved(text))) == [name, "y", "a"]
+
+
+def test_a_word_between_names_that_are_flush_right_belongs_to_the_later(saved):
+    text = "      y leaf area\n1  0.50      1.50\n2 -1.25      0.25\n3  2.00     -3.50\n"
+    assert read_data(saved(text)).to_dict("list") == {"y": TABLE["y"], "leaf area": TABLE["a"]}
 
 
 @pytest.mark.parametrize("gap", range(3))
