@@ -169,3 +169,9 @@ def test_a_stata_file_is_named_as_one(fits, tmp_path):
         fits.to_stata(tmp_path / "fits.dta", version=version)
         with pytest.raises(InputError, match="is a Stata file; save it as plain text"):
             summarize(tmp_path / "fits.dta")
+
+
+def test_decisions_in_place_of_p_values_are_pointed_out(fits):
+    decided = fits.assign(p_value=fits.replicate % 2 == 0)
+    (note,) = summarize(decided, truth=1, by="n", metrics="rejection_rate").study["notes"]
+    assert "0 or 1" in note

@@ -82,3 +82,19 @@ def test_a_test_made_from_the_estimate_is_null_only_where_the_truth_is_what_it_t
     assert recorded(measures.rejects, outputs, facts, level=0.05, against=2) == 0
     with pytest.raises(ValueError, match="option `against`"):
         recorded(measures.rejects, outputs, facts, level=0.05)
+
+
+def test_a_replicate_without_df_is_normal_whatever_the_others_give():
+    fits = Fits({"estimate": [2.0, 2.0], "se": [1.0, 1.0], "df": [None, 1]})
+    draws = Draws(range(2), ())
+    assert measures.p_value(fits, draws) == pytest.approx([0.0455003, 0.2951672])
+    assert measures.limit(fits, draws, upper=True) == pytest.approx([3.959964, 14.706205])
+
+
+def test_an_interval_or_p_value_that_would_mislead_is_reported():
+    with pytest.raises(ValueError, match="true or false"):
+        recorded(measures.rejects, {"p_value": True}, {}, level=0.05)
+    with pytest.raises(ValueError, match="open end"):
+        recorded(measures.covers, {"estimate": 1, "se": 1, "ci_low": 0}, {"truth": 1})
+    with pytest.warns(UserWarning, match="above ci_high"):
+        assert recorded(measures.covers, {"ci_low": 2, "ci_high": 0}, {"truth": 1}) == 0

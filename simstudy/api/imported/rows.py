@@ -225,6 +225,8 @@ class ImportedRows:
         ]:
             if wrong.any():
                 raise InputError(f"{self._row(wrong)} has {what}")
+        if (p == 0).any() and (p == 1).any() and not ((p > 0) & (p < 1)).any():
+            self.notes.append("Every p_value is 0 or 1; it is 0 that counts as a rejection.")
         for role, values in sorted(numbers.items()):
             if role not in ("df", "ci_low", "ci_high") and (infinite := np.isinf(values)).any():
                 values[infinite] = np.nan

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import warnings
 from functools import cached_property
 from statistics import NormalDist
 from typing import Any
@@ -88,9 +89,14 @@ class Reading:
         return matched(errors, self.output("estimate"), "se") if self.has("estimate") else errors
 
     def _freedom(self, like: Named) -> dict[str, Floats | None]:
-        if not self.has("df") or all(each is None for each in self._fits.outputs["df"]):
+        """A replicate whose df is None has infinitely many, whatever the others give."""
+        normal = [each is None for each in self._fits.outputs["df"]] if self.has("df") else [True]
+        if all(normal):
             return dict.fromkeys(like)
-        return {**dict.fromkeys(like), **matched(self.output("df"), like, "df")}
+        given = matched(self.output("df"), like, "df")
+        return {
+            name: np.where(normal, np.inf, given[name]) if name in given else None for name in like
+        }
 
     def _wald(self) -> tuple[Named, Named, dict[str, Floats | None]]:
         """Estimates, errors and degrees of freedom. An infinite estimate is no result."""
@@ -103,7 +109,11 @@ class Reading:
         if self.has("ci_low", "ci_high"):
             low = self.output("ci_low")
             high = matched(self.output("ci_high"), low, "ci_high")
+            if any((low[name] > end).any() for name, end in high.items()):
+                warnings.warn("ci_low is above ci_high, which counts as a miss", stacklevel=1)
             return {name: low[name] for name in high}, high
+        if self.has("se") and (self.has("ci_low") or self.has("ci_high")):
+            raise ValueError("an interval needs ci_low and ci_high; give an open end as infinite")
         estimate, errors, freedom = self._wald()
         margins = {name: se * _critical(level, freedom[name]) for name, se in errors.items()}
         return (
@@ -115,6 +125,8 @@ class Reading:
         """The method's own, or else those of the two-sided test that the estimand is `against`."""
         if self.has("p_value"):
             own = self.output("p_value")
+            if not {bool, np.bool_}.isdisjoint(map(type, self._fits.outputs["p_value"])):
+                raise ValueError("the method's p_value is true or false; give that another name")
             if any((p < -_ROUNDING).any() for p in own.values()):
                 raise ValueError("the method's p_value is negative; return None for no result")
             return own
@@ -158,7 +170,8 @@ def _critical(level: float, freedom: Floats | None) -> Any:
     from scipy.special import stdtrit  # slow to import, and only needed here
 
     distinct, places = np.unique(freedom, return_inverse=True)
-    return stdtrit(distinct, (1 + level) / 2)[places]
+    critical = stdtrit(distinct, (1 + level) / 2)
+    return np.where(distinct == np.inf, _critical(level, None), critical)[places]
 
 
 def _two_sided(t: Floats, freedom: Floats | None) -> Floats:
@@ -166,4 +179,6 @@ def _two_sided(t: Floats, freedom: Floats | None) -> Floats:
         return np.fromiter(map(math.erfc, (t / math.sqrt(2)).tolist()), float)
     from scipy.special import stdtr
 
-    return np.asarray(2 * stdtr(freedom, -t))
+    found, normal = np.asarray(2 * stdtr(freedom, -t)), freedom == np.inf
+    found[normal] = _two_sided(t[normal], None)
+    return found
