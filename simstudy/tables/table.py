@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_LIST = re.compile(r"(?<== )\([^()]*\)")
 
 
 def one_line(text: str) -> str:
@@ -25,9 +26,12 @@ def sentence(text: str) -> str:
 
 def wrap_words(text: str, width: int, most_lines: int | None = None) -> list[str]:
     """Break at spaces, but keep a parameter with its value if they fit on a line."""
-    words = text.replace(" = ", "\xa0=\xa0").split(" ")
+    whole = _LIST.sub(lambda found: found[0].replace(" ", "\xa0"), text)
+    words = whole.replace(" = ", "\xa0=\xa0").split(" ")
     lines = textwrap.wrap(
-        " ".join(word.replace("=\xa0", "= ") if len(word) > width else word for word in words),
+        " ".join(
+            re.sub("([=,])\xa0", r"\1 ", word) if len(word) > width else word for word in words
+        ),
         width,
         max_lines=most_lines,
         placeholder="…",
