@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simstudy.config.published_cells import Places
+from simstudy.config.published_cells import Place, Places
 from simstudy.errors import InputError, unknown
 from simstudy.files import printed
 from simstudy.files.names import matches
@@ -77,14 +77,39 @@ def load_published(
     places = Places(design, cells, given)
     rows = _rows(lines, columns, design, table)
     reader = _FigureReader(rows.values(), _scales(keys.scale, known_metrics), metrics)
+    above: dict[str, dict[str, str]] = defaultdict(dict)
+    dittos = []
     for line, row in rows.items():
         with _at_row(path, line):
             key = _key(row)
             place = places.of(row, key.kind == "average")
+            last = above[row["table"]]
+            last |= {name: row[name] for name in given if row[name]}
             if not printed.is_blank(row["printed"]):
                 found = Row(line, row["table"], place.cell, key, place.run, place.fault)
                 published.add(found, reader.figure(row, line))
+                if key.kind != "average" and not all(row[name] for name in last):
+                    dittos.append((found, places.of({**row, **last}, False)))
+    if dittos and not published.shipped:
+        _doubt_blanks(published, dittos)
     return published
+
+
+def _doubt_blanks(published: Published, dittos: Sequence[tuple[Row, Place]]) -> None:
+    """Papers print a parameter once for a block of rows. Each row comes with its place if so."""
+    given = {(row.table, row.cell, row.key) for row in published.rows}
+    lines = {
+        row.line
+        for row, meant in dittos
+        if meant.run and (row.table, meant.cell, row.key) not in given
+    }
+    reason = "a blank parameter has its default, and not the value above it"
+    published.rows = [
+        row._replace(fault=reason) if row.line in lines else row for row in published.rows
+    ]
+    if judged := [row.line for row in published.rows if row.run and row.line in lines]:
+        note = f"In {published.file}, {reason}; see row {listed(judged, 5)}."
+        published.notes = [*published.notes, note]
 
 
 @contextmanager

@@ -137,6 +137,22 @@ def test_labels_and_lists_match_as_papers_print_them():
     assert result.summary.published.tolist() == [0.95] * 4
 
 
+@pytest.mark.parametrize(
+    ("lines", "grid", "doubt"),
+    [
+        (["5,mean,coverage,95.1"], "5", "would agree with a scale of 100"),
+        (["5,mean,bias,0.9 (0.45)"], "5", "If it is a standard deviation"),
+        (["5,mean,bias,0.0", ",mean,coverage,0.95"], "[4, 5]", "above it; see row 3"),
+        (["5,mean,bias,0.0", ",mean,coverage,0.95"], "5", "cannot: a blank parameter"),
+        (["5,mean,bias,0.01 (0.06)", ",mean,bias,0.9"], "[4, 5]", ""),
+    ],
+)
+def test_a_row_that_may_mean_something_else_is_pointed_out(lines, grid, doubt):
+    notes = said(judge(f"n,{HEAD}", *lines, grid=f"{{n: {grid}}}", metrics="[bias, coverage]"))
+    assert doubt in notes
+    assert ("In paper.csv" in notes) == bool(doubt)
+
+
 def test_a_bare_zero_takes_the_precision_of_its_column():
     keys = {"grid": "{shift: [0.4, 1]}", "metrics": "[own.py:estimate]"}
     beside = judge(f"shift,{HEAD}", "0.4,mean,estimate,0", "1,mean,estimate,1.02", **keys)

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simstudy.errors import InputError
@@ -23,7 +23,7 @@ NAMES = {
 }
 CAUSES = (
     "expected column names|the spaces do not show|no column name above|decimal (point|comma)"
-    "|are all called"
+    "|are all called|may be row names"
 )
 
 
@@ -56,8 +56,6 @@ def check(path, frame):
 @settings(max_examples=15)
 @given(seed=st.integers(0, 2**31), names=st.sampled_from(list(NAMES)), gaps=st.booleans())
 def test_never_other_numbers(tmp_path_factory, style, seed, names, gaps):
-    # Without quotes, "Yield t N" above row numbers and two columns is a sound table of three.
-    assume((style, names) != ("R write.table without quotes", "two words"))
     frame, path = table(seed, names, gaps), tmp_path_factory.getbasetemp() / "styled"
     STYLES[style](frame, path)
     try:

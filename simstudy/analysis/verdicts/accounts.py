@@ -24,11 +24,17 @@ class Accounts:
     def __init__(self, study: Simulation) -> None:
         self._study, self._published = study, study.published
         self._used: set[int] = set()
+        self._doubts: dict[str, set[int]] = defaultdict(set)
         self._methods = [method.name for method in study.methods]
         self._metrics = [metric.name for metric in study.metrics]
 
     def use(self, figure: Figure) -> None:
         self._used.add(figure.line)
+
+    def doubt(self, figure: Figure, what: str) -> None:
+        """Of a row that may not mean what it was read as."""
+        if figure.line:
+            self._doubts[what].add(figure.line)
 
     @property
     def _owed(self) -> bool:
@@ -111,6 +117,8 @@ class Accounts:
         ]
         if rest := sum(map(len, list(lines.values())[_REASONS_SHOWN:])):
             notes.append(f"In {file}, another {_rows(rest)} cannot be matched either.")
+        for what, found in self._doubts.items():
+            notes.append(f"In {file}, {_rows(len(found))} ({listed(sorted(found), 5)}) {what}.")
         if not self._used:
             notes.append(
                 f"No published figure of {file} matches this study, so none has a verdict."

@@ -1,9 +1,11 @@
 """Set the figures of one cell against the paper's."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from simstudy.analysis.findings import DIFFERS
 from simstudy.analysis.samples import Difference, Evidence, Subject, sample_of
 from simstudy.analysis.values import best_in, position
 from simstudy.analysis.verdicts.accounts import Accounts
@@ -19,6 +21,25 @@ from simstudy.study.replicates import CellReplicates
 _NO_FIGURE = Judgement()
 _PRINTED_BESIDE = ("p_value", "ci_low", "ci_high")
 _PLAINLY_BEATEN = 5.0  # |z| of a published winner, whose band nobody reads
+_FACTORS = (100, 0.01, 1000)  # by which papers scale a column
+_OVERSTATED = 4  # the paper's error over what its replicates give
+
+
+def _misreading(question: Question, judged: Judgement) -> str:
+    """What suggests that the verdict is about a figure which the paper did not mean."""
+    figure, ours = question.figure, question.ours.estimate
+    if judged.verdict == DIFFERS:
+        for factor in _FACTORS if judged.band_low * judged.band_high > 0 else ():
+            if judged.band_low <= figure.value / factor <= judged.band_high:
+                return f"would agree with a scale of {figure.scale * factor:g}; see published.scale"
+        return ""
+    expected = math.sqrt(ours.variance_within / question.paper.replicates)
+    if not ours.heavy_tailed and figure.se - figure.slack > _OVERSTATED * expected > 0:
+        return (
+            "can hardly differ: the printed error is several times what the paper's replicates "
+            "give. If it is a standard deviation, leave it out"
+        )
+    return ""
 
 
 def named(subject: Subject) -> str:
@@ -74,7 +95,10 @@ class Judge:
         question = self._question(
             subject, figure, sample, lambda more: sample_of(self._study, more, subject)
         )
-        return self._confirmation.settle(question)
+        judged = self._confirmation.settle(question)
+        if doubt := _misreading(question, judged):
+            self._accounts.doubt(figure, doubt)
+        return judged
 
     def _question(
         self,
