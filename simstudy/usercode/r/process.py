@@ -84,11 +84,12 @@ class RProcess:
         started = time.monotonic()
         while (end := 4 + int.from_bytes(self._received[:4])) > len(self._received):
             left = _POLL_SECONDS if time_limit is None else started + time_limit - time.monotonic()
+            was_running = self.running  # asked first, as R may reply and then end
             if self._poll.select(min(max(left, 0), _POLL_SECONDS)):
                 if not (chunk := os.read(self._replies, _READ_BYTES)):
                     raise self._crash()
                 self._received += chunk
-            elif not self.running:  # a child of R may still hold the pipe open
+            elif not was_running:  # a child of R may still hold the pipe open
                 raise self._crash()
             elif left <= 0:
                 raise Overdue(f"it passed the time limit of {time_limit:g} s")

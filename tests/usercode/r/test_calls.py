@@ -119,6 +119,22 @@ def test_r_starts_again_and_leaves_no_child(r_function, body, kind, message):
     assert have_ended([before.returned, int(Path("child").read_text())])
 
 
+def test_a_reply_that_comes_just_before_r_quits_is_not_lost(r_function):
+    function = r_function("f <- function(x) if (x) quit() else 7")
+    assert returned(function, [0]) == [7]
+    with session.opened() as r:
+        poll = r.process._poll
+
+        def hear_nothing_and_stall(_):
+            del poll.select
+            r.process._r.wait()
+            return []
+
+        poll.select = hear_nothing_and_stall
+    before, ended = each(function, [0, 1])
+    assert (before.returned, type(ended.error)) == (7, RCrash)
+
+
 def test_what_r_prints_goes_to_stderr(capfd, r_function):
     session.close()
     text = (
