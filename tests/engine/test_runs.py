@@ -90,7 +90,8 @@ def test_a_fit_that_kills_or_hangs_its_worker_is_a_failure(jobs):
     study = {"methods": ["pcr", "wild.py:wild"], "metrics": ["wild.py:first"], "jobs": jobs}
     found = run(**study, time_limit=0.4).replicates
     first, errors = rows(found, method="pcr")["first"], rows(found, method="wild").error
-    died, hung = errors.str.contains("WorkerDied"), errors.str.contains("time limit of 0.4 s")
+    died = errors.str.contains("WorkerDied", na=False)  # pandas 2 would leave a gap
+    hung = errors.str.contains("time limit of 0.4 s", na=False)
     assert died.tolist() == (first > 3).tolist()
     assert hung.tolist() == (first < -3).tolist()
     assert (died.any(), hung.any(), first.notna().all()) == (True, True, True)
