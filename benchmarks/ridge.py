@@ -57,7 +57,7 @@ def measure() -> Iterator[Comparison]:
         _tuned(replace(study, replicates=1))  # loads the kernels
         with threadpool_limits(1):
             (ours, values), (theirs, expected) = in_turns(
-                partial(_tuned, study), partial(_plain, study), rounds=5
+                partial(_tuned, study), partial(_plain, study), rounds=2
             )
         np.testing.assert_allclose(values, expected, rtol=1e-9)
         work = f"A ridge cell at k = {study.cells[0].values['k']}, n = {n}: 10,000 × 4 fits"

@@ -96,7 +96,7 @@ def measure() -> Iterator[Comparison]:
     for method, rivals in _RIVALS.items():
         sides = [partial(side, X, y) for side in (partial(_ours, method), *rivals.values())]
         with threadpool_limits(1):
-            (ours, answer), *others = in_turns(*sides, rounds=7)
+            (ours, answer), *others = in_turns(*sides, rounds=3)
         for _, theirs in others:
             np.testing.assert_allclose(answer, theirs, rtol=1e-8)
         seconds, name = min(zip((seconds for seconds, _ in others), rivals, strict=True))

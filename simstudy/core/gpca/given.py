@@ -94,7 +94,8 @@ def _rank_choices(
 
 
 def _scores(problem: Problem, loadings: Floats) -> Floats:
-    return problem.columns.T @ loadings + problem.offsets @ loadings
+    scores: Floats = problem.columns.T @ loadings + problem.offsets @ loadings
+    return scores
 
 
 def _running_press(problem: Problem, loadings: Floats) -> Floats:
