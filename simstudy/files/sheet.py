@@ -81,7 +81,7 @@ def read_sheet(
     vouched = header is not None or is_comment(head)
     head = unmarked(head, delimiter, mode(len(row.cells) for row in body[:SAMPLE]))
     if delimiter == " " and head.number:
-        head, *body = line_up(head, body, source, vouched)
+        head, *body = line_up(head, body, source, vouched, notes)
     elif delimiter == " ":
         _check_even(body, source)
     return _as_sheet(head, body, source, delimiter, notes)

@@ -8,6 +8,7 @@ from itertools import pairwise
 from simstudy.errors import InputError
 from simstudy.files.kinds import is_text
 from simstudy.files.numerals import is_number
+from simstudy.files.notes import Note
 from simstudy.files.rows import Row, tidy
 
 _WORD = re.compile(r'"[^"]*"(?!\S)|\d[\w./-]{5,} \d\d?:\d\d\S*|\S+')  # a date keeps its time
@@ -22,7 +23,7 @@ _SYMBOL = re.compile(r"[^\W\d]{1,2}\d*|[\d.]+")  # x1 and y are not the words of
 Span = tuple[int, int]
 
 
-def line_up(head: Row, body: list[Row], source: str, vouched: bool) -> list[Row]:
+def line_up(head: Row, body: list[Row], source: str, vouched: bool, notes: list[Note]) -> list[Row]:
     """The header and the rows with every cell in its column. The header may lack its first name.
 
     Names that are `vouched` for are taken word by word if there is a word for each column.
@@ -33,12 +34,13 @@ def line_up(head: Row, body: list[Row], source: str, vouched: bool) -> list[Row]
         if two_words and (found := _by_position(rows)):
             return found
         if not vouched and _may_be_shifted(head, body):
-            raise InputError(
-                f"{source}, row {head.number}: the column below {head.cells[0]!r} may be row "
-                "names, and two of the words one name; put quotes round the names, or save the "
-                "file as CSV",
-                hint=f"or give header={head.number} if each word names a column",
-            )
+            doubt = f"the column below {head.cells[0]!r} may be row names, and two words one name"
+            mend = "put quotes round the names, or save the file as CSV"
+            if head.line.startswith(" "):
+                hint = f"or give header={head.number} if each word names a column"
+                raise InputError(f"{source}, row {head.number}: {doubt}; {mend}", hint=hint)
+            # Plots or patients numbered from 1 look the same, and are far more common.
+            notes.append(Note(f"Each word was taken for a name, though {doubt}. If so, {mend}."))
         return rows
     if found := _by_single_spaces(rows) or _by_position(rows):
         return found

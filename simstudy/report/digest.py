@@ -58,7 +58,7 @@ def heading(view: View) -> str:
     if study["changed"]:
         name = study["command"].partition(" run ")[2] or f"{name}, changed"
     subject = origin(study) or view.title
-    return name if subject == name else f"{name}: {subject}"
+    return name if subject == study["name"] else f"{name}: {subject}"
 
 
 def _overview(view: View) -> list[Table]:

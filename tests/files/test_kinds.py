@@ -58,9 +58,7 @@ REFUSED = {
     "too many names": ("y a b\n" + ROWS, "row 2: 2 cells stand below 3 names"),
     "a name is missing": (named("y a", ["0.7 ", "0.1 ", "0.9 "]), "no column name"),
     "counts are no row numbers": (named("y a", ["310 ", "95 ", "207 "]), "no column name"),
-    "two words make up for row numbers": (named("y leaf area", ["1 ", "2 ", "3 "]), "one name"),
-    "or for some of them": (named("leaf area y", ["4 ", "31 ", "77 "]), "one name"),
-    "or for row names": (named(" y leaf area", ["p ", "q ", "r "]), "one name"),
+    "two words make up for row names": (named(" y leaf area", ["p ", "q ", "r "]), "one name"),
     "a subtotal": (named("site,y,a", ["N,", "N,", "N Average,"], COMMAS), "a summary"),
     "a gap that has closed": ("y a b\n1 2 3\n4 6\n7 8 9\n", "row 3: 2 cells"),
     "text of two words": ("id a town y\np 1 Los Altos 2\nq 3 San Jose 4\n", "quotes round"),
@@ -81,7 +79,16 @@ def test_or_it_stops(saved, text, message):
 @pytest.mark.parametrize(("name", "first"), [("id", 1), ("day", 1), ("dose", 10)])
 def test_a_first_column_may_count(saved, name, first):
     text = named(f"{name} y a", [f"{first * step} " for step in (1, 2, 3)])
-    assert list(read_data(saved(text))) == [name, "y", "a"]
+    found = read_data(saved(text))
+    assert list(found) == [name, "y", "a"]
+    assert not any("one name" in note for note in found.attrs["notes"])
+
+
+@pytest.mark.parametrize("firsts", [["1 ", "2 ", "3 "], ["4 ", "31 ", "77 "]])
+def test_a_first_column_that_could_be_row_numbers_is_read_with_a_note(saved, firsts):
+    found = read_data(saved(named("plot leaf area", firsts)))
+    assert list(found) == ["plot", "leaf", "area"]
+    assert any("two words one name" in note for note in found.attrs["notes"])
 
 
 def test_a_word_between_names_that_are_flush_right_belongs_to_the_later(saved):
