@@ -27,6 +27,7 @@ from simstudy.errors import SimstudyError
 _ONE_THREAD = dict.fromkeys(
     [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")], "1"
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
+_SAME_SETS = {"PYTHONHASHSEED": "0"}  # or each worker would go through a set in its own order
 _LONGEST_PAUSE = 120.0  # seconds of importing and compiling in one call that are not timed
 _MOST_BLAMELESS_DEATHS = 3
 
@@ -66,7 +67,7 @@ class _Process:
             [sys.executable, "-P", guard.__file__, self._file, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=_SAME_SETS | dict(os.environ) | _ONE_THREAD,
             start_new_session=True,  # Ctrl-C is the run's alone
         )
         self._greeting = [_paths(), (setup.job, setup.bundle, folder)]
