@@ -1,7 +1,11 @@
 """Copies of data, so that no design, method or metric can disturb another."""
 
 import copy
+import io
 import pickle
+import random
+import sys
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -9,6 +13,7 @@ import numpy as np
 FIXED = frozenset(
     {type(None), bool, int, float, complex, str, bytes, *np.sctypeDict.values()} - {np.void}
 )
+_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
 
 class NotPlain(Exception):
@@ -41,7 +46,50 @@ def own_copy(value: Any) -> Any:
         return kind([own_copy(item) for item in value])
     if _is_frame(value) and np.any(np.asarray(value.dtypes) == np.dtype(object)):
         return pickle.loads(pickle.dumps(value))  # pandas' own copy shares what the cells hold
-    return copy.deepcopy(value)
+    return copy.deepcopy(value, {id(each): each for each in global_generators()})
+
+
+def global_generators() -> list[Any]:
+    """They are seeded for each call, so a copy, as in a frozen SciPy distribution, would not be."""
+    generator = np.random.mtrand._rand
+    return [generator, generator._bit_generator, random.random.__self__]  # type: ignore[attr-defined]
+
+
+def with_same_generators(value: Any) -> Any:
+    """A copy of code or its options. Copies of a generator would give each fit the same numbers."""
+    memo: dict[int, Any] = {id(each): each for each in global_generators()}
+    shared, found = dict(memo), copy.deepcopy(value, memo)
+    own = {id(each): each for each in memo.get(id(memo), ()) if isinstance(each, _GENERATORS)}
+    return copy.deepcopy(value, shared | own) if own else found
+
+
+class Parcel:
+    """Is unpickled as the value, with the global generators of the process that it comes to.
+
+    It refuses any other generator, and code that is not imported, as a user's file is not.
+    """
+
+    def __init__(self, value: Any) -> None:
+        _Packer(file := io.BytesIO()).dump(value)
+        self._content = file.getvalue()
+
+    def __reduce__(self) -> Any:
+        return pickle.loads, (self._content,)
+
+
+class _Packer(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        for at, generator in enumerate(global_generators()):
+            if value is generator:
+                return _global_generator, (at,)
+        is_code = isinstance(value, type | FunctionType)
+        if isinstance(value, _GENERATORS) or (is_code and value.__module__ not in sys.modules):
+            raise pickle.PicklingError
+        return NotImplemented
+
+
+def _global_generator(at: int) -> Any:
+    return global_generators()[at]
 
 
 def shielded(value: Any) -> Any:

@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 from simstudy.study.code import Code
+from simstudy.study.copies import FIXED, Parcel
 from simstudy.study.samplers import Sampler
 from simstudy.study.streams import Address
 
@@ -60,6 +62,20 @@ class Cell:
     def place(self) -> str:
         """Names the cell whatever the design's code is."""
         return f"{self.address.entropy:032x}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {part.name: getattr(self, part.name) for part in fields(self)} | {
+            "values": self._sent
+        }
+
+    @cached_property
+    def _sent(self) -> dict[str, Any]:
+        """A default that cannot go to a worker, such as a function, is left to the design there."""
+        sent = {}
+        for name, value in self.values.items():
+            with suppress(Exception):
+                sent[name] = value if name in self.shown or type(value) in FIXED else Parcel(value)
+        return sent
 
     def __str__(self) -> str:
         return spell(self.shown) or "the only cell"

@@ -252,3 +252,28 @@ def test_code_that_cannot_be_pickled():
         run(methods=locked, jobs=2, seed=1)
     write("held.py", "import threading\nL = threading.Lock()\ndef f(X, y):\n  with L: return X[0]")
     assert not run(methods="held.py:f", jobs=2).summary.failed.any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("default", "noise"),
+    [
+        ("stats.norm()", "given.rvs(size=3)"),
+        ("stats.norm.rvs", "given(size=3)"),
+        ("lambda: rng_free()", "given()"),
+        ("Noise()", "given.draw()"),
+    ],
+)
+def test_a_designs_default_may_be_a_distribution_a_function_or_an_object(default, noise):
+    write(
+        "noisy.py",
+        "import numpy as np\nfrom scipy import stats\nfrom simstudy import Draw\n"
+        "def rng_free(): return np.random.normal(size=3)\n"
+        "class Noise:\n    def draw(self): return rng_free()\n"
+        f"def d(rng, given={default}): return Draw({noise} - rng_free(), truth=0)",
+    )
+    keys = {"design": "noisy.py:d", "methods": "numpy:mean", "metrics": "bias", "replicates": 9}
+    result = simstudy.run("sweep", jobs=1, **keys)
+    biases = result.replicates["bias"]
+    assert biases.nunique() == 9 and not result.study["notes"]
+    assert simstudy.replay("sweep", method="mean", replicate=4, **keys).fit.estimate == biases[4]

@@ -254,3 +254,21 @@ print(from_object(f).fingerprint, code.fingerprint, *joblib.Parallel(2)([joblib.
     assert python(script).split() == first
     edited = python(script.replace("x + 5", "x + 6")).split()
     assert [old == new for old, new in zip(first, edited, strict=True)] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "f = functools.partial(fit, 'y ~ np.log(K * x)')",
+        "TERMS = ['np.log(K * x)']\ndef f(): return fit('y~' + '+'.join(TERMS))",
+    ],
+)
+def test_a_formula_that_is_passed_on_brings_the_names_that_it_uses(method, monkeypatch):
+    library = "import sys\ndef ols(text):\n"
+    library += "    return eval(text.split('~')[1], sys._getframe(1).f_globals, {'x': 1})"
+    files({"site-packages/fitting/__init__.py": "", "site-packages/fitting/formula.py": library})
+    monkeypatch.syspath_prepend("site-packages")
+    cells = "import functools, numpy as np\nfrom fitting.formula import ols\nK = {}\n"
+    cells += f"def fit(text): return ols(text)\n{method}"
+    one, two = (sent(notebook(cells.format(k))["f"]) for k in (1, 2))
+    assert (call(one), call(two)) == (0, np.log(2)) and one.fingerprint != two.fingerprint

@@ -9,7 +9,6 @@ joblib.hash would not do: it takes a function by its name, and a generator with 
 import copyreg
 import hashlib
 import os
-import random
 import re
 import sys
 from collections.abc import Collection, Iterator
@@ -17,12 +16,13 @@ from contextlib import suppress
 from functools import cached_property, reduce
 from importlib.util import resolve_name
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet, WeakValueDictionary
 
 import numpy as np
 
+from simstudy.study.copies import global_generators
 from simstudy.usercode.python import reach
 from simstudy.usercode.python.bytecode import Chain, Import, behaviour, mentions
 from simstudy.usercode.python.places import ALIAS, is_users, is_users_module
@@ -35,8 +35,7 @@ _WRAPPER_OPTIONS = ("targetoptions", "locals", "otypes", "excluded", "signature"
 
 def shared_objects() -> list[Any]:
     """What belongs to the process: each worker has its own, and seeds the generators."""
-    generator = np.random.mtrand._rand
-    return [generator, generator._bit_generator, random.random.__self__, os.environ]  # type: ignore[attr-defined]
+    return [*global_generators(), os.environ]
 
 
 def address(value: Any) -> Chain | None:
@@ -56,22 +55,32 @@ def closure_of(function: FunctionType) -> dict[int, Any]:
     return found
 
 
-def globals_of(function: FunctionType) -> dict[str, Any]:
-    """Those that it may use, by name, in a formula or through `globals()`."""
+def globals_of(function: FunctionType, formulas: Collection[str]) -> dict[str, Any]:
+    """Those that it may use: by name, through `globals()`, or in its own or a given formula."""
     scope, said = function.__globals__, mentions(function.__code__)
     names = {chain[0] for chain in said.chains}
     anything = reach.names_any_global(said)
-    if anything or reach.has_formula(said):
-        nearby = [*map(scope.get, names), function.__defaults__, function.__kwdefaults__]
-        written = " ".join([*said.texts, *_strings([*nearby, closure_of(function)])])
+    nearby = list(map(scope.get, names))
+    origins = [*said.words, *(origin for value in nearby for origin in _origins(value))]
+    if anything or reach.has_formula(said) or any(map(reach.is_formula_name, origins)):
+        defaults = " ".join(_strings([function.__defaults__, function.__kwdefaults__]))
+        held = _strings([*nearby, closure_of(function)])
+        written = " ".join([*said.texts, *held, *formulas, defaults])
         names.update(re.findall(r"[^\W\d]\w*", written))
-        kinds: tuple[type, ...] = () if "~" in written else (ModuleType, FunctionType, np.ufunc)
+        is_known = "~" in written and "~" not in defaults  # an option may replace a default
+        kinds: tuple[type, ...] = () if is_known else (ModuleType, FunctionType, np.ufunc)
         if anything:
             kinds = (ModuleType, FunctionType, np.ufunc, type, int, float, str, np.ndarray)
         names.update(n for n, v in scope.items() if isinstance(v, kinds) and not n.startswith("_"))
     if getattr(scope.get("open"), "__wrapped__", None) is open:  # IPython's stand-in
         names.discard("open")
     return {name: scope[name] for name in sorted(names - {"__builtins__"}) if name in scope}
+
+
+def _origins(value: Any) -> list[Any]:
+    if isinstance(value, ModuleType | MethodType):
+        return [getattr(value, "__name__", None)]
+    return [value.__module__] if isinstance(value, FunctionType | type) else []
 
 
 def _strings(value: Any, depth: int = 3) -> Iterator[str]:
@@ -83,9 +92,14 @@ def _strings(value: Any, depth: int = 3) -> Iterator[str]:
 
 
 class Fingerprinter:
-    def __init__(self, unfiled: Collection[str] = (), stale: Collection[Chain] = ()) -> None:
+    def __init__(
+        self,
+        unfiled: Collection[str] = (),
+        stale: Collection[Chain] = (),
+        formulas: Collection[str] = (),
+    ) -> None:
         """`unfiled` modules and `stale` globals are not what importing their files would give."""
-        self._unfiled, self.stale = unfiled, stale
+        self._unfiled, self.stale, self.formulas = unfiled, stale, formulas
         self._seen: dict[int, tuple[Any, str]] = {}  # holds the object, so its id is not reused
         self._home = str(Path.cwd())
         self.chains: set[Chain] = set()  # from a top-level module
@@ -207,7 +221,7 @@ class Fingerprinter:
                 self._note(scope["__name__"], chain)
             yield scope["__name__"].removeprefix(ALIAS)
             return
-        for name, value in globals_of(function).items():
+        for name, value in globals_of(function, self.formulas).items():
             yield name
             if isinstance(value, ModuleType) and not self._is_in_memory(value):
                 for rest in [chain[1:] for chain in said.chains if chain[0] == name] or [()]:

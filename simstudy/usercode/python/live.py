@@ -26,6 +26,7 @@ class Live:
         self._unfiled: set[str] = set()
         self.patches: dict[Chain, Any] = {}  # by module and name
         self._held: set[Chain] = set()  # what the caller's globals hold, as a registry does
+        self._formulas: set[str] = set()  # held anywhere in it, and so perhaps passed on
         self._settings = settings.of_caller()
         self._callers = {
             str(Path(file).absolute()): sys.modules[name]
@@ -40,9 +41,12 @@ class Live:
 
     def _settle(self) -> bool:
         """One round: each patch may lead to more files, and make what refers to it a patch too."""
-        self.seen = seen = Fingerprinter(self._unfiled, set(self.patches))
+        self.seen = seen = Fingerprinter(self._unfiled, set(self.patches), self._formulas)
         patches = {".".join(at): seen.of(value) for at, value in sorted(self.patches.items())}
         state = seen.of(self._value)
+        if formulas := {text for text in seen.texts if "~" in text} - self._formulas:
+            self._formulas |= formulas
+            return False
         docs = seen.docs()
         files = _with_packages(seen)
         self.room = Room(self._home, places.roots(files), files, {})

@@ -115,7 +115,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 if filed
                 else _Call(_scope, name, scope.get("__file__"), scope.get("__package__"))
             )
-        used = {} if filed else globals_of(function)
+        used = {} if filed else globals_of(function, self._seen.formulas)
         used = {name: value for name, value in used.items() if name != "__file__"}
         if not filed and scope.get(function.__name__) is function:
             used[function.__name__] = function

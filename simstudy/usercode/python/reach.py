@@ -33,7 +33,12 @@ SETTING_METHODS = {"rvs", "sample", "write", "write_text", "write_bytes", "to_cs
 
 
 def has_formula(said: Mentions) -> bool:
-    return bool(_FORMULAS & said.words) or any(re.search(r"~(?!/|$)", t) for t in said.texts)
+    return bool(_FORMULAS & said.words) or any(re.search(r"\w ?~|~(?!/|$)", t) for t in said.texts)
+
+
+def is_formula_name(name: object) -> bool:
+    """Whether a module, function or method of this name evaluates formulas."""
+    return isinstance(name, str) and not _FORMULAS.isdisjoint(name.split("."))
 
 
 def _is_for_formulas(meanings: Iterable[Meaning]) -> bool:
