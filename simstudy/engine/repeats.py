@@ -1,15 +1,19 @@
 """Replicates of one cell that have the same data."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
+from simstudy.engine.fitting.digests import _parts as inside
 from simstudy.engine.held import Held
 from simstudy.engine.trial import one_draw
 from simstudy.errors import InputError
 from simstudy.study.design import Design
-from simstudy.study.draws import Draw
 
 _BITS_BEYOND_CHANCE = 40
 _BITS_OF_A_MEASUREMENT = 20
+_OTHERS, _DEEPEST = 8, 8
 
 
 def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
@@ -22,10 +26,9 @@ def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
     found = (
         f"{len(repeats):,} of the {held.count:,} replicates at {held.cell} repeat another's data"
     )
-    if len(repeats) < max(len(known) - 1, 20):
-        example = int(np.argmax(data == repeats[len(repeats) // 2]))
-        if _bits(one_draw(design, held.cell, example)) < _BITS_BEYOND_CHANCE:
-            return ""
+    are_all_alike = len(repeats) >= max(len(known) - 1, 20)
+    if not are_all_alike and _is_chance(design, held, repeats[len(repeats) // 2], len(repeats)):
+        return ""
     if is_erratic:
         raise InputError(
             f"{found}, since each worker starts the design's own generator afresh; draw from the "
@@ -37,20 +40,43 @@ def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
     )
 
 
-def _bits(draw: Draw) -> float:
-    """Roughly, how unlikely it is to draw these very data twice."""
-    bits = 0.0
-    for part in draw.data:
-        try:
-            columns = [part[name] for name in part] if hasattr(part, "keys") else [part]
-            pieces = [np.ravel(np.asarray(column)) for column in columns]
-        except ValueError:  # ragged
-            pieces = [np.ravel(piece) for piece in part]
-        for values in (np.hstack(list(p)) if p.dtype.hasobject and len(p) else p for p in pieces):
-            distinct, counts = np.unique(
-                values if values.dtype.kind in "biuf" else values.astype(str), return_counts=True
-            )
-            bits -= float(counts @ np.log2(counts / max(len(values), 1)))
-            if distinct.dtype.kind == "f":
-                bits += _BITS_OF_A_MEASUREMENT * int(np.sum(distinct != distinct.round(4)))
+def _is_chance(design: Design, held: Held, digest: int, repeats: int) -> bool:
+    data = held.data()
+    distinct, firsts = np.unique(data, return_index=True)
+    rows = [np.argmax(data == digest), *firsts[(distinct != digest) & (distinct != 0)][:_OTHERS]]
+    draw, *others = (list(_leaves(one_draw(design, held.cell, int(row)).data)) for row in rows)
+    bits = sum(
+        _bits(values, [other[at] for other in others if at < len(other)])
+        for at, values in enumerate(draw)
+    )
+    return bits * (1 if others else repeats) < _BITS_BEYOND_CHANCE
+
+
+def _leaves(value: Any, depth: int = 0) -> Iterator[np.ndarray]:
+    """The flat arrays of numbers inside, however ragged or nested."""
+    if (
+        isinstance(value, np.ndarray | np.number | int | float)
+        and np.asarray(value).dtype.kind in "biuf"
+    ):
+        yield np.asarray(value).ravel()
+    elif depth < _DEEPEST and not isinstance(value, str):
+        if hasattr(type(value), "__array__") and not hasattr(type(value), "columns"):
+            value = np.asarray(value).ravel().tolist()
+        if isinstance(value, list) and all(isinstance(e, str | int | float) for e in value):
+            yield np.array(value)
+        else:
+            for part in inside(value):
+                yield from _leaves(part, depth + 1)
+
+
+def _bits(values: np.ndarray, others: list[np.ndarray]) -> float:
+    """Roughly, how unlikely it is to draw these twice. What other draws share is no evidence."""
+    if others and all(np.array_equal(values, other) for other in others):
+        return 0.0
+    distinct, counts = np.unique(values, return_counts=True)
+    bits = -float(counts @ np.log2(counts / max(len(values), 1)))
+    if distinct.dtype.kind == "f":
+        met = np.concatenate([[], *(other for other in others if other.dtype.kind == "f")])
+        measured = np.setdiff1d(distinct[np.isfinite(distinct)], met)
+        bits += _BITS_OF_A_MEASUREMENT * int(np.sum(measured != measured.round(4)))
     return bits
