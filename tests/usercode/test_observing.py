@@ -172,3 +172,25 @@ def test_a_package_counts_with_those_that_it_requires(site, folder, monkeypatch)
     assert Surroundings().changed(found) == ["lower-dist"]
     assert sent("m.py:named").fingerprint != named.fingerprint
     assert sent("upper:f").fingerprint != direct.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("reading", "name"),
+    [
+        ("os.makedirs('data', exist_ok=True), os.listdir('data')", "the folder data"),
+        ("os.path.getsize('data/w.csv')", "data/w.csv"),
+        ("Path('data/w.csv').stat().st_mtime", "data/w.csv"),
+        ("pkgutil.get_data('plugin', 'data/w.csv')", "data/w.csv"),
+        ("util.find_spec('extra')", "extra"),
+        ("util.spec_from_file_location('p', 'plugin.py').loader.exec_module(p)", "plugin.py"),
+    ],
+)
+def test_a_roundabout_read_is_seen(reading, name):
+    data(1)
+    more = "import pkgutil\nfrom importlib import util\np = type(os)('p')\n"
+    files(m=f"{TOP}{more}def f(): return {reading}")
+    found = observed("m.py:f")
+    assert changed(found) == []
+    data(22)
+    files(extra="")
+    assert name in changed(found)

@@ -2,7 +2,7 @@
 
 import builtins
 import dis
-import importlib
+import importlib.util
 import sys
 from collections.abc import Sequence
 from functools import wraps
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from simstudy.usercode.packages import ABSENT, is_installed
 from simstudy.usercode.python import modules, numba_cache, syntax
 from simstudy.usercode.python.places import ALIAS, is_users
-from simstudy.usercode.python.watching import unwatched
+from simstudy.usercode.python.watching import callers, unwatched
 
 if TYPE_CHECKING:
     from simstudy.usercode.python.room import Room
@@ -35,8 +35,13 @@ class _Finder:
         if not rooms or (path and all(map(is_installed, path))):
             return None
         with unwatched():
-            spec = rooms[-1].find(name, path)
-            return spec and rooms[-1].adopt(spec)
+            if spec := rooms[-1].find(name, path):
+                return rooms[-1].adopt(spec)
+        outer = (f for f in callers(sys._getframe(1)) if f.f_code.co_name != "_find_spec")
+        asker = next(outer, None)
+        if asker and asker.f_globals is vars(importlib.util) and (frame := asker.f_back):
+            _saw_missing(name if is_users(frame.f_globals) else None, frame)
+        return None
 
 
 FINDER = _Finder()
@@ -103,7 +108,7 @@ def _import(
     try:
         module = _usual[0](name, globals, locals, fromlist, level)
     except ModuleNotFoundError as problem:
-        _saw_missing(problem, frame)
+        _saw_missing(problem.name, frame)
         raise
     full = resolve_name("." * level + name, globals.get("__package__")) if level else name
     _saw(full, frame)
@@ -123,7 +128,7 @@ def _import_module(name: str, package: str | None = None) -> Any:
     try:
         module = _usual[1](name)
     except ModuleNotFoundError as problem:
-        _saw_missing(problem, frame)
+        _saw_missing(problem.name, frame)
         raise
     _saw(name, frame)
     return module
@@ -199,9 +204,9 @@ def _from_namesake(module: str) -> Any:
     return find
 
 
-def _saw_missing(problem: ModuleNotFoundError, frame: FrameType) -> None:
-    if problem.name:
+def _saw_missing(name: str | None, frame: FrameType) -> None:
+    if name:
         room = rooms[-1]
         with unwatched():
             folder = room.reads.name(str(Path(next(iter(room.folders), room.reads.home))), True)
-            room.saw(f"import:{folder}/{problem.name}", frame, ABSENT)
+            room.saw(f"import:{folder}/{name}", frame, ABSENT)

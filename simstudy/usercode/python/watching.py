@@ -102,9 +102,19 @@ def _is_for_user(frame: FrameType) -> bool:
             continue
         if is_users(caller.f_globals):
             return True
-        if module.startswith(_HOUSEKEEPING) and caller.f_code.co_name != "load":
+        if module.startswith(_HOUSEKEEPING) and not _is_on_request(caller):
             return False
     return True  # a library's function, called as the method or in a thread of the method's
+
+
+def _is_on_request(frame: FrameType) -> bool:
+    """Whether a housekeeping module is reading data, or running a task, for its caller."""
+    is_for_pkgutil = frame.f_code.co_name == "get_data" and "pkgutil" in {
+        _module_of(each) for each in (frame, frame.f_back or frame)
+    }
+    return (
+        is_for_pkgutil or frame.f_code.co_name == "load" or _module_of(frame) == "joblib.parallel"
+    )
 
 
 def _is_data(path: str) -> bool:
@@ -146,6 +156,22 @@ def _started(frame: FrameType, program: Any, words: Any, folder: Any, *_: Any) -
                 report("database", path, frame)
 
 
+def _executed(frame: FrameType, code: Any) -> None:
+    """A file that is loaded by its path, as with `spec_from_file_location`, passes no finder."""
+    if _module_of(frame).startswith("importlib._") and hasattr(code, "co_filename"):
+        loader = next(
+            (f for f in callers(frame) if not _module_of(f).startswith("importlib")), None
+        )
+        if loader and is_users(loader.f_globals) and code.co_filename.endswith(".py"):
+            report("module", code.co_filename, loader)
+
+
+def _made_folder(frame: FrameType, path: Any, *_: Any) -> None:
+    with unwatched():
+        is_new = not os.path.exists(path)  # noqa: PTH110
+    report("written" if is_new else "exists", path, frame)
+
+
 def _moved_folder(frame: FrameType, _: Any) -> None:
     _readers[-1].applied.will_undo({"pathlib": {"": Path.cwd()}})
 
@@ -163,7 +189,8 @@ _EVENTS: dict[str, Callable[..., object]] = {
     ),
     "subprocess.Popen": _started,
     "os.system": lambda frame, command: _started(frame, None, command, None),
-    "os.mkdir": lambda frame, path, *_: report("written", path, frame),
+    "os.mkdir": _made_folder,
+    "exec": _executed,
     "os.remove": lambda frame, path, within: report("written", path if within < 0 else None, frame),
     "os.rename": lambda frame, _, target, *__: report("written", target, frame),
     "os.chdir": _moved_folder,
@@ -177,10 +204,18 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         _EVENTS[event](frame, *arguments)
 
 
+def _wants_details(frame: FrameType) -> bool:
+    """Whether the user's code asks for a file's size or age, which change with its content."""
+    if frame.f_code.co_name in ("stat", "getsize", "getmtime", "getctime") and frame.f_back:
+        frame = frame.f_back
+    return is_users(frame.f_globals)
+
+
 @wraps(os.stat)
 def _stat(path: Any, *more: Any, **options: Any) -> os.stat_result:
     if not _thread.busy and options.get("dir_fd") is None:
-        report("exists", path, sys._getframe(1))
+        frame = sys._getframe(1)
+        report("file" if _wants_details(frame) else "exists", path, frame)
     return _real_stat(path, *more, **options)
 
 
