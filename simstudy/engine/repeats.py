@@ -26,8 +26,7 @@ def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
     found = (
         f"{len(repeats):,} of the {held.count:,} replicates at {held.cell} repeat another's data"
     )
-    are_all_alike = len(repeats) >= max(len(known) - 1, 20)
-    if not are_all_alike and _is_chance(design, held, repeats[len(repeats) // 2], len(repeats)):
+    if _is_explained(design, held, repeats[len(repeats) // 2], len(repeats)):
         return ""
     if is_erratic:
         raise InputError(
@@ -40,11 +39,17 @@ def repeated_replicates(design: Design, held: Held, is_erratic: bool) -> str:
     )
 
 
-def _is_chance(design: Design, held: Held, digest: int, repeats: int) -> bool:
+def _is_explained(design: Design, held: Held, digest: int, repeats: int) -> bool:
+    """By chance, or by a part of the data that no digest can see into."""
     data = held.data()
     distinct, firsts = np.unique(data, return_index=True)
     rows = [np.argmax(data == digest), *firsts[(distinct != digest) & (distinct != 0)][:_OTHERS]]
-    draw, *others = (list(_leaves(one_draw(design, held.cell, int(row)).data)) for row in rows)
+    drawn = [one_draw(design, held.cell, int(row)).data for row in rows]
+    draw, *others = (list(_leaves(parts)) for parts in drawn)
+    if not draw or any(callable(part) or isinstance(part, Iterator) for part in drawn[0]):
+        return True
+    if not others and repeats >= 20:
+        return False
     bits = sum(
         _bits(values, [other[at] for other in others if at < len(other)])
         for at, values in enumerate(draw)

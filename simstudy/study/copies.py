@@ -5,7 +5,7 @@ import io
 import pickle
 import random
 import sys
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 FIXED = frozenset(
     {type(None), bool, int, float, complex, str, bytes, *np.sctypeDict.values()} - {np.void}
 )
+_KNOWN_BY_IDENTITY = (object, ModuleType)
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
 
@@ -38,7 +39,7 @@ def own_copy(value: Any) -> Any:
     kind = type(value)
     if kind is np.ndarray and not value.dtype.hasobject:
         return value.copy()
-    if kind in FIXED:
+    if kind in FIXED or kind in _KNOWN_BY_IDENTITY:
         return value
     if kind is dict:
         return {name: own_copy(item) for name, item in value.items()}
@@ -55,18 +56,10 @@ def global_generators() -> list[Any]:
     return [generator, generator._bit_generator, random.random.__self__]  # type: ignore[attr-defined]
 
 
-def with_same_generators(value: Any) -> Any:
-    """A copy of code or its options. Copies of a generator would give each fit the same numbers."""
-    memo: dict[int, Any] = {id(each): each for each in global_generators()}
-    shared, found = dict(memo), copy.deepcopy(value, memo)
-    own = {id(each): each for each in memo.get(id(memo), ()) if isinstance(each, _GENERATORS)}
-    return copy.deepcopy(value, shared | own) if own else found
-
-
 class Parcel:
     """Is unpickled as the value, with the global generators of the process that it comes to.
 
-    It refuses any other generator, and code that is not imported, as a user's file is not.
+    It refuses any other generator, a sentinel, and code that is not imported, as a user's file is not.
     """
 
     def __init__(self, value: Any) -> None:
@@ -83,7 +76,8 @@ class _Packer(pickle.Pickler):
             if value is generator:
                 return _global_generator, (at,)
         is_code = isinstance(value, type | FunctionType)
-        if isinstance(value, _GENERATORS) or (is_code and value.__module__ not in sys.modules):
+        is_unique = isinstance(value, _GENERATORS) or type(value) in _KNOWN_BY_IDENTITY
+        if is_unique or (is_code and value.__module__ not in sys.modules):
             raise pickle.PicklingError
         return NotImplemented
 

@@ -262,13 +262,15 @@ def test_code_that_cannot_be_pickled():
         ("stats.norm.rvs", "given(size=3)"),
         ("lambda: rng_free()", "given()"),
         ("Noise()", "given.draw()"),
+        ("UNSET", "{UNSET: rng_free()}[given]"),
+        ("np.random", "given.normal(size=3)"),
     ],
 )
 def test_a_designs_default_may_be_a_distribution_a_function_or_an_object(default, noise):
     write(
         "noisy.py",
         "import numpy as np\nfrom scipy import stats\nfrom simstudy import Draw\n"
-        "def rng_free(): return np.random.normal(size=3)\n"
+        "UNSET = object()\ndef rng_free(): return np.random.normal(size=3)\n"
         "class Noise:\n    def draw(self): return rng_free()\n"
         f"def d(rng, given={default}): return Draw({noise} - rng_free(), truth=0)",
     )

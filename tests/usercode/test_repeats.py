@@ -7,7 +7,6 @@ from scipy import sparse
 
 from simstudy.engine import repeats
 from simstudy.engine.fitting.digests import of_value
-from simstudy.study.copies import own_copy, with_same_generators
 from simstudy.study.draws import Draw
 
 
@@ -27,6 +26,7 @@ class Sample:
         (lambda rng: [[rng.integers(2, size=2), [1]], [rng.integers(2, size=1)]], False),
         (lambda rng: (np.linspace(0, 1, 7), rng.integers(2, size=5)), False),
         (lambda rng: rng.choice(np.sqrt([2, 3, 5]), 3), False),
+        (lambda rng: rng.normal, False),
         (lambda rng: {"groups": np.split(few_seeds(rng), [4])}, True),
         (lambda rng: Sample(few_seeds(rng)), True),
         (lambda rng: sparse.csr_matrix(few_seeds(rng)), True),
@@ -40,10 +40,3 @@ def test_repeats_in_any_kind_of_data(design, is_reported, monkeypatch):
     held.data = lambda: np.array([of_value(each) for each in drawn], np.uint64)
     assert len(set(held.data())) < 60
     assert bool(repeats.repeated_replicates(None, held, False)) == is_reported
-
-
-def test_only_data_get_copies_of_their_generators():
-    held = Sample([np.random.default_rng(1), np.random.mtrand._rand, []])
-    for copy, shares in ((own_copy, [False, True]), (with_same_generators, [True, True])):
-        pairs = zip(copy(held).values, held.values, strict=True)
-        assert [a is b for a, b in pairs] == [*shares, False]
