@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from simstudy.errors import InputError
 from simstudy.files.kinds import is_text
-from simstudy.files.numerals import is_number
 from simstudy.files.notes import Note
+from simstudy.files.numerals import is_number
 from simstudy.files.rows import Row, tidy
 
 _WORD = re.compile(r'"[^"]*"(?!\S)|\d[\w./-]{5,} \d\d?:\d\d\S*|\S+')  # a date keeps its time

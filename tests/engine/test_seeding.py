@@ -1,5 +1,8 @@
 """Every replicate is its own, and comes out the same again."""
 
+import random
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -138,3 +141,25 @@ def test_methods_that_saw_other_data_are_fitted_again_together():
     keys = {"design": "d.py:sample", "metrics": "bias", "replicates": 50, "verify": False}
     run(**keys, methods="m.py:a")
     assert run(**keys, methods=["m.py:a", "m.py:b"]).tests.difference[0] == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [np.random.default_rng, np.random.RandomState, random.Random])
+def test_a_generator_that_a_method_holds_is_seeded_for_each_fit(make):
+    def noisy(x, generator):
+        return generator.random()
+
+    class Holder:
+        def __init__(self):
+            self.generator = make(1)
+
+        def __call__(self, x):
+            return self.generator.random()
+
+    methods = {"object": Holder(), "partial": partial(noisy, generator=make(1)), "option": noisy}
+    study = {"design": write("d.py", DESIGN) + ":sample", "methods": methods, "metrics": "bias"}
+    study |= {"option.generator": make(1), "replicates": 300}
+    one, two = run(**study), run(**study | {"jobs": 2, "store": "other"})
+    assert one.replicates.equals(two.replicates)
+    assert (one.replicates.groupby("method").bias.nunique() == 300).all()
+    assert not one.study["notes"]

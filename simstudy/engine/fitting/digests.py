@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,13 @@ def _parts(value: Any) -> Any:
         items = array.ravel().tolist()
         are_words = not array.dtype.hasobject or all(type(item) is str for item in items)
         return repr(items) if are_words else items
-    return "" if callable(value) else list(getattr(value, "__dict__", {}).values())
+    if isinstance(value, set | frozenset):
+        return repr(sorted(map(of_value, value)))
+    if callable(value) or isinstance(value, ModuleType):
+        return ""
+    state = object.__getstate__(value) if hasattr(type(value), "__slots__") else None
+    slots = state[1] if isinstance(state, tuple) else {}
+    return [*getattr(value, "__dict__", {}).values(), *slots.values()]
 
 
 def _each(values: Sequence[Any], most: int | None = None) -> np.ndarray:

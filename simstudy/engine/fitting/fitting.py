@@ -10,6 +10,7 @@ import numpy as np
 
 from simstudy.engine.fitting.calls import Arguments, Caller, Scene
 from simstudy.engine.fitting.drawing import per_replicate
+from simstudy.engine.fitting.generators import holds_generator, reseeded_copy
 from simstudy.engine.results import TIMES, WARNING, Results
 from simstudy.engine.tasks import Post, Stage, codes_of, loaded_options
 from simstudy.library.readings import reading_for
@@ -33,6 +34,10 @@ class Fitter:
         self._caller = Caller(codes_of(method), Post(Stage.FIT, index), scene)
         self._is_estimator = is_estimator(loaded)
         self._takes_rng = not self._is_estimator and _takes_rng(loaded)
+        if not (self._is_estimator or is_raw(loaded)):
+            random = [name for name, value in self._options.items() if holds_generator(value)]
+            if random:  # they are copied within the call, when the global generators are seeded
+                loaded = partial(loaded, **{name: self._options.pop(name) for name in random})
         self._function = self._fit_estimator if self._is_estimator else stateless(loaded)
 
     def fit(self, cell: Cell, draws: Draws, results: Results) -> Iterator[Fitted]:
@@ -172,7 +177,7 @@ def stateless(function: Any) -> Any:
             return function
     except Exception:  # it holds something like a lock, and the spot check must do
         return function
-    return lambda *arguments, **keywords: copy.deepcopy(function)(*arguments, **keywords)
+    return lambda *arguments, **keywords: reseeded_copy(function)(*arguments, **keywords)
 
 
 def _takes_rng(function: Callable[..., Any]) -> bool:
@@ -186,7 +191,7 @@ def _new_estimator(prototype: Any, options: Mapping[str, Any]) -> Any:
     if inspect.isclass(prototype):
         return prototype(**own_copy(options))
     if not hasattr(prototype, "get_params"):
-        return copy.deepcopy(prototype)
+        return reseeded_copy(prototype)
     from sklearn.base import clone  # slow to import, and most workers never need it
 
     estimator = clone(prototype)

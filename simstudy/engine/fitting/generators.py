@@ -1,5 +1,6 @@
 """The random generators that code reaches without being handed one."""
 
+import copy
 import hashlib
 import random
 import sys
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from simstudy.study.copies import global_generators
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ _LIBRARIES = {
     ),
 }
 
+_OWN = (np.random.BitGenerator, np.random.RandomState, random.Random)
 _current = [b""]
 _offspring: Counter[str] = Counter()
 
@@ -77,6 +81,32 @@ def offspring_seed(kind: str) -> bytes:
     """For the next piece of work of this kind that the current call hands to another process."""
     _offspring[kind] += 1
     return hashlib.sha256(_current[0] + f"{kind} {_offspring[kind]}".encode()).digest()
+
+
+def _copy_with_generators(value: Any) -> tuple[Any, list[Any]]:
+    memo: dict[int, Any] = {id(each): each for each in global_generators()}
+    copied = copy.deepcopy(value, memo)
+    return copied, [memo[id(part)] for part in memo.get(id(memo), ()) if isinstance(part, _OWN)]
+
+
+def holds_generator(value: Any) -> bool:
+    try:
+        return bool(_copy_with_generators(value)[1])
+    except Exception:  # it cannot be copied, which each fit then reports
+        return False
+
+
+def reseeded_copy(value: Any) -> Any:
+    """Of code or its options. Plain copies of a generator would give each fit the same numbers."""
+    copied, generators = _copy_with_generators(value)
+    for own in generators:
+        if isinstance(own, np.random.BitGenerator):
+            own.state = type(own)([own.random_raw(), *np.random.bytes(16)]).state
+        elif isinstance(own, np.random.RandomState):  # it may hold a normal in reserve
+            own.set_state({**own.get_state(legacy=False), "has_gauss": 0})
+        else:
+            own.seed(own.randbytes(8) + np.random.bytes(16))
+    return copied
 
 
 def states() -> list[Any]:
