@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from simstudy.store import format1_keys as keys
@@ -33,7 +34,10 @@ def inherited(store: Store, study: Simulation, cell: Cell, method: Method) -> li
 def _of_cell(store: Store, study: Simulation, cell: Cell) -> list[Record]:
     design, values = study.design, canonical(cell.values)
     if not isinstance(design.code, BuiltIn):
-        return store.records(keys.place_of(study.seed, design.name, values))
+        objects = tuple(name for name, value in cell.values.items() if _holds_object(value))
+        spellings = _spellings(store, design.name, objects) if objects else [{}]
+        places = (keys.place_of(study.seed, design.name, values | old) for old in spellings)
+        return [record for place in places for record in store.records(place)]
     if not (entry := keys.entry_of("designs", design.code, {})):
         return []
     # A parameter added since is in the address, unless it is at its default.
@@ -41,6 +45,22 @@ def _of_cell(store: Store, study: Simulation, cell: Cell) -> list[Record]:
     key = keys.cell_key(entry, cell.address, values)
     records = store.records(keys.place_of(study.seed, design.name, values))
     return [record for record in records if record.series.startswith(key)]
+
+
+def _holds_object(value: Any) -> bool:
+    if isinstance(value, list | tuple | dict):
+        return any(map(_holds_object, value.values() if isinstance(value, dict) else value))
+    return not (isinstance(value, int | float | str | None) or hasattr(value, "fingerprint"))
+
+
+@lru_cache(1)
+def _spellings(store: Store, design: str, names: tuple[str, ...]) -> list[dict[str, Any]]:
+    """A default such as an array was stored as a hash that cannot be made now, so any may be it."""
+    places = [place for place in store.places() if place.startswith(keys.PLACE_PREFIX)]
+    records = (record for place in places for record in store.records(place)[:1])
+    cells = (record.cell for record in records if record.about["design"] == design)
+    found = ({name: cell.get(name) for name in names} for cell in cells)
+    return list({_json(each): each for each in found}.values())
 
 
 def _of_method(records: list[Record], method: Method) -> list[Record]:

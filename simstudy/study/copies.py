@@ -59,7 +59,7 @@ def global_generators() -> list[Any]:
 class Parcel:
     """Is unpickled as the value, with the global generators of the process that it comes to.
 
-    It refuses any other generator, a sentinel, and code that is not imported, as a user's file is not.
+    It refuses any other generator, a sentinel, and code that this process has not imported.
     """
 
     def __init__(self, value: Any) -> None:

@@ -89,6 +89,19 @@ def test_a_users_edit_since_then_is_recomputed(cli):
     )
 
 
+def test_a_design_with_an_array_as_a_default_inherits_its_fits(cli, monkeypatch):
+    def with_hash(*arguments, read=format1_files._table):
+        about, content = read(*arguments)
+        if about["design"] == "sample":
+            about["cell"]["beta"] = "ab" * 32
+        return about, content
+
+    monkeypatch.setattr(format1_files, "_table", with_hash)
+    own = Path("own.py")
+    own.write_text(own.read_text().replace("n=10", "n=10, beta=np.ones(2)"))
+    assert computed(rerun(cli, "own_design")) == 0
+
+
 def test_one_by_other_code_than_that_release_still_opens(cli):
     shutil.copytree(DATA / "format1", "early")
     assert "added 10 fits" in cli("store merge early/store store=merged").out
