@@ -69,7 +69,9 @@ def _model_outputs(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
 
 
 def _declared_coefficients(model: Any, X: Floats, y: Floats) -> dict[str, Any]:
-    """scikit-learn's own linear regressors need no probing. Its GLMs have no such method."""
+    """No probing for R's lm, or for scikit-learn's own linear regressors other than its GLMs."""
+    if (form := getattr(model, "__dict__", {}).get("_linear_form")) is not None and y.ndim == 1:
+        return {"coef": form[1:], "intercept": form[0]}
     kind = type(model)
     if not kind.__module__.startswith("sklearn.linear_model.") or (
         {"predict", "classes_"} & vars(model).keys() or not hasattr(kind, "_decision_function")

@@ -141,12 +141,12 @@ class RModel:
         self._function, self._request, self._limit = function, request, limit
         self._class = from_r(about["class"])
         names = list(filter(None, about["names"].items))
-        self._linear = about["linear"] and as_array(about["linear"])
+        self._linear_form = about["linear"] and as_array(about["linear"])
         self._names = {name.replace(".", "_"): name for name in names} | {n: n for n in names}
 
     def predict(self, X: Any) -> np.ndarray:
-        if self._linear is not None and np.ndim(X) == 2:
-            return np.asarray(self._linear[0] + np.asarray(X, float) @ self._linear[1:])
+        if (form := self._linear_form) is not None and np.ndim(X) == 2:
+            return np.asarray(form[0] + np.asarray(X, float) @ form[1:])
         return as_array(self._function.ask_model("predict", self._request, self._limit, X=X))
 
     def __getattr__(self, name: str) -> Any:
