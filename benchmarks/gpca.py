@@ -56,7 +56,7 @@ def _through_the_class() -> Comparison:
 
     with threadpool_limits(1):
         sides = fit_all, partial(_fit_all, plain, "mpcr", samples)
-        (ours, models), (theirs, plain_fits) = in_turns(*sides, rounds=3)
+        (ours, models), (theirs, plain_fits) = in_turns(*sides, rounds=2)
     for model, plain_fit in zip(models, plain_fits, strict=True):
         np.testing.assert_allclose(model.coef_, plain_fit.coef, atol=1e-8)
     work, count = "MPCR(fit_intercept=False).fit at (50, 25)", len(samples)
@@ -69,7 +69,7 @@ def measure() -> Iterator[Comparison]:
     for search, size, repeats, goal in _ROWS:
         samples = [sample(*size, m, seed) for m in _USEFUL[size] for seed in range(repeats)]
         sides = [partial(_fit_all, side, search, samples) for side in (gpca, plain)]
-        rounds = 1 if search == "gpcr" else 3  # plain GPCR takes seconds a fit
+        rounds = 1 if search == "gpcr" else 2  # plain GPCR takes seconds a fit
         with threadpool_limits(1):
             (ours, fits), (theirs, plain_fits) = in_turns(*sides, rounds=rounds)
         for fit, plain_fit, (X, _) in zip(fits, plain_fits, samples, strict=True):

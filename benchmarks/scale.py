@@ -27,7 +27,7 @@ def from_an_empty_store(work: str, words: list[str]) -> Measurement:
         folder = Path(name)
         seconds, peak = time_and_memory([*SIMSTUDY, "run", *words, "jobs=2"], folder)
         sizes = [path.stat().st_size for path in folder.glob("results/store/**/*.npz")]
-    stored = f"{len(sizes):,} stored files of {sum(sizes) / 1e6:,.0f} MB"
+    stored = f"a store of {sum(sizes) / 1e6:,.0f} MB, packs: {len(sizes):,}"
     return Measurement(work, f"{seconds:.1f} s, a peak of {peak:,.0f} MB, {stored}")
 
 
