@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 MARKS = {
     "r.md": [pytest.mark.slow, pytest.mark.skipif(not which("Rscript"), reason="it needs R")],
-    "clusters.md": [pytest.mark.slow],
+    **{name: [pytest.mark.slow] for name in ("README.md", "clusters.md", "fujiwara2012.md")},
 }
 
 
