@@ -43,6 +43,12 @@ def workdir(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def in_process(monkeypatch):
+    """Start no worker at jobs=1, for tests that are not about workers: each takes seconds."""
+    monkeypatch.setattr("simstudy.engine.workers.pools._is_isolated", lambda job: False)
+
+
+@pytest.fixture
 def cli(workdir, capsys):
     """Run a command line in this process."""
     from simstudy.cli import main

@@ -68,6 +68,11 @@ class Cell:
             "values": self._sent
         }
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """As in a worker. A file that is loaded again has its own sentinels and enumerations."""
+        return {name: self.values[name] for name in self._sent}
+
     @cached_property
     def _sent(self) -> dict[str, Any]:
         """A default that cannot go to a worker, such as a function, is left to the design there."""

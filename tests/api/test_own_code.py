@@ -17,7 +17,7 @@ import simstudy
 from simstudy.library import catalog
 from tests.small import computed, least_squares, row, rows, run, write
 
-pytestmark = pytest.mark.usefixtures("workdir")
+pytestmark = pytest.mark.usefixtures("workdir", "in_process")
 
 
 def test_only_an_added_method_is_computed_and_it_is_tested_against_each_baseline(cli):
@@ -264,18 +264,23 @@ def test_code_that_cannot_be_pickled():
         ("Noise()", "given.draw()"),
         ("UNSET", "{UNSET: rng_free()}[given]"),
         ("np.random", "given.normal(size=3)"),
+        ("Kind.A", "{Kind.A: rng_free()}[given]"),
+        ("[Kind.A]", "{Kind.A: rng_free()}[given[0]]"),
+        ("Noise", "{Noise: rng_free()}[given]"),
     ],
 )
-def test_a_designs_default_may_be_a_distribution_a_function_or_an_object(default, noise):
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_designs_default_may_be_a_distribution_a_function_or_an_object(default, noise, jobs):
     write(
         "noisy.py",
         "import numpy as np\nfrom scipy import stats\nfrom simstudy import Draw\n"
         "UNSET = object()\ndef rng_free(): return np.random.normal(size=3)\n"
+        "import enum\nclass Kind(enum.Enum):\n    A = 1\n"
         "class Noise:\n    def draw(self): return rng_free()\n"
         f"def d(rng, given={default}): return Draw({noise} - rng_free(), truth=0)",
     )
     keys = {"design": "noisy.py:d", "methods": "numpy:mean", "metrics": "bias", "replicates": 9}
-    result = simstudy.run("sweep", jobs=1, **keys)
+    result = simstudy.run("sweep", jobs=jobs, **keys)
     biases = result.replicates["bias"]
     assert biases.nunique() == 9 and not result.study["notes"]
     assert simstudy.replay("sweep", method="mean", replicate=4, **keys).fit.estimate == biases[4]

@@ -25,6 +25,7 @@ class Drawer:
         self._design, self._caller = design, Caller([code], Post(Stage.DRAW), scene)
         self._scene = scene
         self._cell: Cell | None = None
+        self._values: dict[str, Any] = {}
         self._sampler: Sampler | None = None
         self._most = 1
 
@@ -32,7 +33,7 @@ class Drawer:
         """The first of these replicates: as many as suit one batch, and one at least."""
         self._scene.address = cell.address
         if self._cell is None or cell.key != self._cell.key:
-            self._cell, self._sampler, self._most = cell, None, 1
+            self._cell, self._values, self._sampler, self._most = cell, cell.arguments, None, 1
         if is_sampler(self._design):
             return self._from_sampler(cell, replicates)
         replicates = replicates[: self._most]
@@ -46,7 +47,7 @@ class Drawer:
 
     def _from_sampler(self, cell: Cell, replicates: range) -> Draws:
         def draw() -> Draws:
-            sampler = self._sampler = self._sampler or self._design(**cell.values)
+            sampler = self._sampler = self._sampler or self._design(**self._values)
             return sampler.draw(cell.address, sampler.first_batch(replicates))
 
         return self._batch_or_first(cell, replicates, self._caller.once(draw, replicates))
@@ -54,7 +55,7 @@ class Drawer:
     def _all_at_once(self, cell: Cell, replicates: range) -> Draws:
         def draw() -> Draws:
             rngs = list(cell.address.generators(Stream.DATA, replicates))
-            drawn = _as_draw(self._design(rngs, **own_copy(cell.values)))
+            drawn = _as_draw(self._design(rngs, **own_copy(self._values)))
             count = len(replicates)
             data = tuple(per_replicate(part, count, "the data") for part in drawn.data)
             each = {name: per_replicate(v, count, name) for name, v in drawn.facts.items()}
@@ -70,7 +71,7 @@ class Drawer:
         return draws
 
     def _one_by_one(self, cell: Cell, replicates: range) -> Draws:
-        design, values = self._design, cell.values
+        design, values = self._design, self._values
         are_fixed = all(type(value) in FIXED for value in values.values())
         as_draw = getattr(design, "as_draw", _as_draw) if isinstance(design, Foreign) else _as_draw
 

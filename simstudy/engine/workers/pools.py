@@ -66,11 +66,14 @@ def packed(job: Job) -> bytes:
         ) from None
 
 
+def _is_isolated(job: Job) -> bool:
+    """A user's code gets a process of its own even at jobs=1, in case it crashes or hangs."""
+    return not all(code.built_in for code in job.codes) and all(c.portable for c in job.codes)
+
+
 @contextmanager
 def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
-    """A user's code gets a process of its own even at jobs=1, in case it crashes or hangs."""
-    isolate = not all(code.built_in for code in job.codes) and all(c.portable for c in job.codes)
-    if jobs != 1 or job.time_limit or isolate:
+    if jobs != 1 or job.time_limit or _is_isolated(job):
         crew = _Crew(Setup(packed(job), job.time_limit), jobs)
         try:
             yield Pool(crew.submit, crew.depth, crew.hurry)
