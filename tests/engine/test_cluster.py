@@ -24,6 +24,7 @@ def cluster(tmp_path_factory):
         yield started
 
 
+@pytest.mark.slow
 def test_a_local_cluster_gives_the_same_replicates_and_survives_a_crash():
     write_method()
     write("crash.py", "import os\ndef f(X, y):\n    return os._exit(1) if y[0] > 3 else X[0]\n")

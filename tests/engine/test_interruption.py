@@ -26,6 +26,7 @@ def stop_after_more_is_stored(send, delay=0.0):
     return process.returncode, message
 
 
+@pytest.mark.slow
 def test_a_run_killed_again_and_again_finishes_with_the_same_replicates(uninterrupted):
     write_method()
     delays = random.Random(0)
