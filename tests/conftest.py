@@ -1,5 +1,6 @@
 import os
 import shlex
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,6 +15,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# A background job starts with Ctrl-C ignored, and the runs that tests stop would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
