@@ -10,7 +10,8 @@ import pytest
 
 import simstudy
 from simstudy.engine.workers.pools import jobs_from_joblib
-from tests.engine.processes import is_gone
+from simstudy.engine.workers.process import _Process
+from tests.engine.processes import is_gone, wait_until
 from tests.small import least_squares, run, write
 
 pytestmark = pytest.mark.usefixtures("workdir")
@@ -64,6 +65,33 @@ def test_a_metric_is_timed_and_an_import_is_not():
     result = run(**keys, metrics=["bias", "m.py:endless"], time_limit=0.5)
     assert result.summary.failed.tolist() == [0, 1]
     assert "metric passed the time limit" in result.study["failures"][0]["first_message"]
+
+
+# The first fit ends once it is let go, and the next waits to be killed. All later ones are quick.
+JUST_TOO_SLOW = """
+import os, time
+def slow(X, y):
+    if os.path.exists("go"):
+        os.rename("go", "gone")
+        time.sleep(600)
+    while not (os.path.exists("go") or os.path.exists("gone")):
+        time.sleep(0.01)
+    return X[0]
+"""
+
+
+def test_a_fit_that_ends_just_past_its_limit_does_not_get_the_next_one_blamed(monkeypatch):
+    def kill_late(process, kill=_Process.kill):
+        if not Path("gone").exists():
+            Path("go").touch()
+            wait_until(Path("gone").exists)
+        kill(process)
+
+    write("m.py", JUST_TOO_SLOW)
+    monkeypatch.setattr(_Process, "kill", kill_late)
+    result = run(methods="m.py:slow", replicates=12, time_limit=0.5)
+    assert Path("gone").exists()
+    assert result.replicates.error.isna().all()
 
 
 @pytest.mark.parametrize(

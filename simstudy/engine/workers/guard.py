@@ -92,11 +92,13 @@ def _end_with(run: int) -> None:
     os._exit(1)
 
 
-def end_descendants(ancestor: int) -> None:
+def end_descendants(ancestor: int, itself: bool = False) -> None:
+    """Parents go first, or one that waits for a child would carry on."""
     import psutil
 
     with contextlib.suppress(psutil.Error):
-        for process in psutil.Process(ancestor).children(recursive=True):
+        root = psutil.Process(ancestor)
+        for process in ([root] if itself else []) + root.children(recursive=True):
             with contextlib.suppress(psutil.Error):
                 process.kill()
 

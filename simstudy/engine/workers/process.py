@@ -58,7 +58,8 @@ class _Death(Exception):
 
 class _Process:
     def __init__(self, setup: Setup, folder: str) -> None:
-        self._time_limit, self._timed_out, self._ended = setup.time_limit, False, threading.Event()
+        self._ended = threading.Event()
+        self._overdue: Position | None = None
         descriptor, self._file = tempfile.mkstemp(prefix="simstudy-")
         os.write(descriptor, bytes(BYTES))
         self._beacon = Beacon(mmap.mmap(descriptor, BYTES))
@@ -92,7 +93,8 @@ class _Process:
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.end(patience=5)
             code = self._beacon.slots[EXIT] or self._popen.returncode
-            raise _Death(self._beacon.position(), code, self._timed_out) from None
+            position = self._beacon.position()  # a later call, if the overdue one had just ended
+            raise _Death(position, code, position == self._overdue) from None
         if isinstance(answer, BaseException):
             raise answer
         return answer
@@ -107,14 +109,15 @@ class _Process:
             elif self._beacon.is_paused and paused < _LONGEST_PAUSE:
                 paused += tick
             elif (spent := spent + tick) >= limit * position.size:
-                self._timed_out = True
+                self._overdue = position
                 return self.kill()
         return None
 
     def kill(self) -> None:
-        if not hasattr(os, "fork"):  # there is no guard
-            guard.end_descendants(self._popen.pid)
-        self._popen.terminate()
+        if hasattr(os, "fork"):
+            self._popen.terminate()
+        else:  # there is no guard
+            guard.end_descendants(self._popen.pid, itself=True)
 
     def end(self, patience: float) -> None:
         """With patience, the worker may first run what is due at its exit."""
