@@ -55,12 +55,13 @@ def complete(
     while opened or not is_last:
         waiting = sum(len(cell.waiting) for cell in opened)
         depth = work.pool.depth() if running or waiting else 1
-        if not is_last and len(running) + waiting < depth and _has_room(opened, depth):
+        ahead = depth * work.pool.together() if running or waiting else 1
+        if not is_last and len(running) + waiting < ahead and _has_room(opened, ahead):
             if (new := next(unopened, None)) is None:
                 is_last = True
             else:
                 opened.append(new)
-        elif waiting and len(running) < depth:
+        elif waiting and len(running) < ahead:
             cell = next(cell for cell in opened if cell.waiting)
             piece = _next_piece(work, cell, spare=depth - len(running) - waiting)
             running[work.pool.submit(piece.task)] = (cell, piece)
@@ -77,8 +78,8 @@ def complete(
             yield opened.popleft().held
 
 
-def _has_room(opened: deque[OpenCell], depth: int) -> bool:
-    return len(opened) <= depth and sum(c.held.present.size for c in opened) < _FITS_IN_MEMORY
+def _has_room(opened: deque[OpenCell], ahead: int) -> bool:
+    return len(opened) <= ahead and sum(c.held.present.size for c in opened) < _FITS_IN_MEMORY
 
 
 def _next_piece(work: Work, cell: OpenCell, spare: int) -> Piece:

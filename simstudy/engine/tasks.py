@@ -13,6 +13,8 @@ from simstudy.study.experiment import Simulation
 from simstudy.study.method import Method
 from simstudy.study.metric import Quantity
 
+SECONDS_TOGETHER = 0.05  # a worker that was sent several tasks begins no more of them after this
+
 
 @dataclass(frozen=True)
 class Job:

@@ -109,6 +109,56 @@ def test_a_design_that_fails_late_names_the_replicate(cli, fault, message):
         assert (replayed.status, "1 / 0" in replayed.err) == (1, True)
 
 
+MANY_CELLS = """
+import os
+from simstudy import Draw
+def sample(rng, cell=0):
+    return Draw(rng.normal(cell, size=3), truth=cell)
+def raises(x, cell, stop=lambda code: 1 / 0):
+    return stop(3) if cell == 70 and x[0] > cell else x.mean()
+def crashes(x, cell):
+    return raises(x, cell, os._exit)
+"""
+
+
+@pytest.fixture
+def sent_together(monkeypatch):
+    """Each message holds all the tasks that it may. Gives the cells of those that held several."""
+    cells = []
+
+    def ask(process, *messages, ask=_Process.ask):
+        if len(messages) == 1 and len(messages[0]) > 1:
+            cells.extend(task.cell.values["cell"] for task in messages[0])
+        return ask(process, *messages)
+
+    write("m.py", MANY_CELLS)
+    monkeypatch.setattr("simstudy.engine.workers.pools.SECONDS_TOGETHER", 1e6)
+    monkeypatch.setattr(_Process, "ask", ask)
+    return cells
+
+
+def many_cells(method, **keys):
+    methods = [{"name": "mine", "use": f"m.py:{method}", "needs": ["cell"]}]
+    grid = {"design": "m.py:sample", "cell": list(range(100)), "replicates": 4}
+    return run(**grid, methods=methods, metrics="bias", **keys).replicates
+
+
+def test_a_crash_among_tasks_sent_together_costs_only_its_own_fits(sent_together):
+    expected = many_cells("raises", time_limit=100)
+    assert not sent_together
+    found = many_cells("crashes")
+    assert sent_together
+    assert set(found.cell[found.error.notna()]) == {70}
+    assert found.drop(columns="error").equals(expected.drop(columns="error"))
+
+
+def test_a_design_that_fails_among_tasks_sent_together_is_named_with_its_cell(sent_together):
+    write("m.py", MANY_CELLS.replace("truth=cell", "truth=rng.random() < 0.7 or 1 / (cell - 70)"))
+    with pytest.raises(simstudy.SimstudyError, match=r"cell ?= ?70, in replicate [1-3]: Zero"):
+        many_cells("raises")
+    assert sent_together
+
+
 def test_a_daemon_process_may_run_a_study():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply(_failures_of_a_run) == 0

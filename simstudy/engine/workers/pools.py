@@ -15,11 +15,14 @@ from simstudy.engine.fitting.calls import Scene
 from simstudy.engine.fitting.generators import left_as_found
 from simstudy.engine.fitting.libraries import adjusted
 from simstudy.engine.fitting.runner import Runner
-from simstudy.engine.tasks import Job, Reply, Task
+from simstudy.engine.tasks import SECONDS_TOGETHER, Job, Reply, Task
 from simstudy.engine.workers.process import Setup, Worker
 from simstudy.errors import InputError, describe
 
 _SECONDS_ALONE = 0.25  # a run that one worker ends this soon is not worth starting another for
+_MOST_TOGETHER = 16
+
+_Order = tuple[Task, Future[Reply]]
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Pool:
     submit: Callable[[Task], Future[Reply]]
     depth: Callable[[], int]  # how many tasks to keep in flight
     hurry: Callable[[], None] = lambda: None  # there is enough work for every worker
+    together: Callable[[], int] = lambda: 1  # how many of them are now so quick as to count as one
 
 
 def jobs_from_joblib(say: Callable[[str], None]) -> int | None:
@@ -76,7 +80,7 @@ def local_pool(job: Job, jobs: int | None) -> Iterator[Pool]:
     if jobs != 1 or job.time_limit or _is_isolated(job):
         crew = _Crew(Setup(packed(job), job.time_limit), jobs)
         try:
-            yield Pool(crew.submit, crew.depth, crew.hurry)
+            yield Pool(crew.submit, crew.depth, crew.hurry, lambda: crew.together)
         finally:
             crew.close()
     else:
@@ -113,10 +117,10 @@ class _Crew:
 
     def __init__(self, setup: Setup, jobs: int | None) -> None:
         self._setup, self._jobs = setup, jobs
-        self._waiting: queue.SimpleQueue[tuple[Task, Future[Reply]] | None] = queue.SimpleQueue()
+        self._waiting: queue.SimpleQueue[_Order | None] = queue.SimpleQueue()
         self._members: list[tuple[Worker, threading.Thread]] = []
         self._at_work, self._decided = threading.Event(), threading.Event()
-        self._closed = False
+        self._closed, self.together = False, 1
         self._enlist()
         self._hiring = threading.Thread(target=self._hire, daemon=True)
         self._hiring.start()
@@ -154,12 +158,31 @@ class _Crew:
         with suppress(Exception):  # its first task meets the same error, and reports it
             worker.start()
         self._at_work.set()
-        while entry := self._waiting.get():
-            task, future = entry
+        while first := self._waiting.get():
+            tasks, futures = zip(first, *self._companions(), strict=True)
             try:
-                future.set_result(worker.run(task))
+                replies = worker.run_some(tasks)
             except BaseException as problem:
-                future.set_exception(problem)
+                futures[0].set_exception(problem)
+                done = 1
+            else:
+                done, seconds = len(replies), sum(reply.seconds for reply in replies)
+                affordable = int(SECONDS_TOGETHER * done / max(seconds, 1e-6))
+                self.together = max(1, min(affordable, _MOST_TOGETHER))
+                for future, reply in zip(futures, replies, strict=False):
+                    future.set_result(reply)
+            for order in zip(tasks[done:], futures[done:], strict=True):
+                self._waiting.put(order)
+
+    def _companions(self) -> Iterator[_Order]:
+        """Quick tasks travel together, as waking a process costs about as much as one of them."""
+        fair_share = self._waiting.qsize() // len(self._members)
+        with suppress(queue.Empty):
+            for _ in range(min(self.together - 1, fair_share)):
+                if not (order := self._waiting.get_nowait()):
+                    self._waiting.put(None)  # the word to stop may be another worker's
+                    return
+                yield order
 
     def close(self) -> None:
         self._closed = True

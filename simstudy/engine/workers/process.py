@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -150,7 +151,7 @@ class Worker:
         self._setup = setup
         self._folder = tempfile.TemporaryDirectory(prefix="simstudy-") if setup.bundle else None
         self._process: _Process | None = None
-        self._closed = self._busy = False
+        self._closed = self._busy = self._has_died = False
         self._lock = threading.Lock()
 
     def start(self) -> _Process:
@@ -177,13 +178,9 @@ class Worker:
         """Only a call that kills a second process fails: the first may have died of anything."""
         suspects, blameless = set(), 0
         while True:
-            process = self.start()
             try:
-                self._busy = True
-                reply: Reply = process.ask(task)
-                return reply
+                return self._ask([task])[0]
             except _Death as death:
-                self._process = None
                 post, replicate, size, _ = death.position
                 if post.stage is Stage.IDLE:
                     if (blameless := blameless + 1) == _MOST_BLAMELESS_DEATHS:
@@ -197,8 +194,25 @@ class Worker:
                     known = {**task.fatal.get(post, {}), replicate: self._failure(death)}
                     task = replace(task, fatal={**task.fatal, post: known})
                 suspects.add((post, replicate))
-            finally:
-                self._busy = False
+
+    def run_some(self, tasks: Sequence[Task]) -> list[Reply]:
+        """The first task at least. A death is traced only alone, which would wait out a time
+        limit twice, so with a limit, or after any death, tasks are sent singly."""
+        if len(tasks) > 1 and not (self._setup.time_limit or self._has_died):
+            with suppress(_Death):
+                return self._ask(tasks)
+        return [self.run(tasks[0])]
+
+    def _ask(self, tasks: Sequence[Task]) -> list[Reply]:
+        process = self.start()
+        try:
+            self._busy = True
+            return list(process.ask(tasks))
+        except _Death:
+            self._process, self._has_died = None, True
+            raise
+        finally:
+            self._busy = False
 
     def _failure(self, death: _Death) -> BaseException:
         if death.timed_out:

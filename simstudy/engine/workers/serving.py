@@ -5,7 +5,9 @@ import os
 import pickle
 import signal
 import sys
+import time
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -14,7 +16,7 @@ from simstudy.engine.fitting.beacon import Beacon
 from simstudy.engine.fitting.calls import Scene
 from simstudy.engine.fitting.libraries import adjusted
 from simstudy.engine.fitting.runner import Runner
-from simstudy.engine.tasks import Job
+from simstudy.engine.tasks import SECONDS_TOGETHER, Job, Reply, Task
 from simstudy.engine.workers.guard import end_descendants
 from simstudy.errors import SimstudyError, describe
 
@@ -56,12 +58,21 @@ def _answer(requests: BinaryIO, replies: BinaryIO, beacon: Beacon) -> None:
         for code in job.codes:
             atexit.register(code.close)
         while True:
-            task = pickle.load(requests)
-            try:
-                answer: Any = runner.run(task)
-            except (SimstudyError, MemoryError) as problem:
-                answer = problem
-                answer.observed = runner.observed()  # a cluster can then send what was missing
+            send(_replies(runner, pickle.load(requests), worker))
+
+
+def _replies(runner: Runner, tasks: Sequence[Task], worker: int) -> list[Reply] | Exception:
+    """To the first few tasks. An error is the answer only if it is the first task's."""
+    replies, began = list[Reply](), time.monotonic()
+    for task in tasks:
+        try:
+            replies.append(runner.run(task))
+        except (SimstudyError, MemoryError) as problem:
+            vars(problem)["observed"] = runner.observed()  # a cluster can then send what is missing
+            return replies or problem
+        finally:
             if os.getpid() != worker:  # a method's own fork has come back through its caller
                 os._exit(0)
-            send(answer)
+        if time.monotonic() - began > SECONDS_TOGETHER:
+            break
+    return replies
