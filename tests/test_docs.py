@@ -17,7 +17,7 @@ from tests.small import write
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-SLOW = ["README", "clusters", "command-line", "fujiwara2012", "own-method", "own-study"]
+SLOW = ["README", "clusters", "command-line", "fujiwara2012", "hydra", "own-method", "own-study"]
 MARKS = {
     "r.md": [pytest.mark.slow, pytest.mark.skipif(not which("Rscript"), reason="it needs R")],
     **{f"{name}.md": [pytest.mark.slow] for name in SLOW},

@@ -131,6 +131,7 @@ def test_failures_are_recorded_and_never_redrawn():
     assert result.study["failures"][0]["replay"].startswith("simstudy.replay('sweep'")
 
 
+@pytest.mark.slow
 def test_the_replay_line_rebuilds_the_failure(cli):
     write("my dir/a.py", "def f(X, y, limit=1):\n    assert y[0] < limit\n    return 0 * X[0]\n")
     cli("run sweep n=14,16 methods=pcr 'add=my dir/a.py:f' f.limit=1,2 replicates=30 out=out")

@@ -49,6 +49,7 @@ def test_a_signal_stops_the_run_cleanly(number):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_store(uninterrupted):
     write_method()
     other = start("jobs=2")

@@ -86,6 +86,7 @@ def test_a_slow_method_is_checked_once_or_not_at_all(monkeypatch, cli):
     assert simstudy.load("out").manifest["fits_checked"] == 0
 
 
+@pytest.mark.slow
 def test_a_new_metric_refits_only_what_could_not_be_kept(cli):
     write(
         "m.py",

@@ -71,7 +71,8 @@ def test_precision_has_a_cap_and_adds_whole_draws():
     assert set(run(design="multivariate", replicates=150, precision=5).summary.replicates) == {1000}
 
 
-@pytest.mark.parametrize("jobs", [pytest.param(1, marks=pytest.mark.slow), 2])
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_a_fit_that_kills_or_hangs_its_worker_is_a_failure(jobs):
     write(
         "wild.py",
