@@ -159,7 +159,8 @@ class _Crew:
             worker.start()
         self._at_work.set()
         while first := self._waiting.get():
-            tasks, futures = zip(first, *self._companions(), strict=True)
+            companions = self._companions() if worker.takes_several else ()
+            tasks, futures = zip(first, *companions, strict=True)
             try:
                 replies = worker.run_some(tasks)
             except BaseException as problem:

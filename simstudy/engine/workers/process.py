@@ -195,10 +195,14 @@ class Worker:
                     task = replace(task, fatal={**task.fatal, post: known})
                 suspects.add((post, replicate))
 
+    @property
+    def takes_several(self) -> bool:
+        """A death among several tasks is traced by meeting it again, which takes as long again."""
+        return not (self._setup.time_limit or self._has_died)
+
     def run_some(self, tasks: Sequence[Task]) -> list[Reply]:
-        """The first task at least. A death is traced only alone, which would wait out a time
-        limit twice, so with a limit, or after any death, tasks are sent singly."""
-        if len(tasks) > 1 and not (self._setup.time_limit or self._has_died):
+        """The replies to the first few: one at least."""
+        if len(tasks) > 1:
             with suppress(_Death):
                 return self._ask(tasks)
         return [self.run(tasks[0])]
