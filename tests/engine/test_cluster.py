@@ -84,6 +84,29 @@ def test_a_client_that_is_stopped_leaves_no_process_on_a_worker(cluster, tmp_pat
 
 
 @slow
+def test_a_reply_that_never_comes_after_a_stop_holds_up_neither_the_next_run_nor_the_exit():
+    script = """
+        import signal, threading
+        import distributed, simstudy
+
+        def stop_and_wait_for_ever(future):
+            distributed.Future.result = fetch
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            threading.Event().wait()
+
+        fetch, distributed.Future.result = distributed.Future.result, stop_and_wait_for_ever
+        study = dict(m=3, methods="pcr", replicates=5, engine="dask", jobs=2, progress=False)
+        try:
+            simstudy.run("sweep", **study)
+        except KeyboardInterrupt:
+            print(len(simstudy.run("sweep", **study).replicates))
+        """
+    words = [sys.executable, write("app.py", script)]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, "5\n"), done.stderr
+
+
+@slow
 def test_a_scheduler_that_dies_ends_the_run_with_one_message(cluster):
     cluster.add_worker()
     write_method()

@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import queue
 import secrets
 import threading
 import time
@@ -32,9 +33,9 @@ def dask_pool(study: Simulation, jobs: int | None, say: Callable[[str], None]) -
     address = study.settings.address
     with _connected(jobs or usable_cores(), address) as client:
         cluster = _Cluster(client, Job.of(study), is_remote=bool(address))
-        if not cluster.check_workers():
-            say("The scheduler has no workers yet; waiting for them.")
         try:
+            if not cluster.check_workers():
+                say("The scheduler has no workers yet; waiting for them.")
             yield Pool(lambda task: cluster.submit(task, Future()), cluster.depth)
         finally:
             # A worker that does not answer must not hold up the end.
@@ -52,6 +53,34 @@ class _Parcel(NamedTuple):
     envoy: Envoy
 
 
+class _Clerk:
+    """A thread that does what it is handed, in turn, and nothing more once it is dismissed.
+
+    A call to a client that closes meanwhile never returns. On Dask's own callback thread, that
+    would hold up Python's exit and every later client of the process.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._dismissed = False
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    def hand(self, work: Callable[[], None]) -> None:
+        self._waiting.put(work)
+
+    def _work(self) -> None:
+        while (work := self._waiting.get()) and not self._dismissed:
+            work()
+
+    def dismiss(self) -> None:
+        self._dismissed = True
+        self.hand(lambda: None)
+
+    def wait(self) -> None:
+        self._thread.join()
+
+
 class _Cluster:
     """A reply counts only if all that its code read on the worker is the same here.
 
@@ -66,6 +95,7 @@ class _Cluster:
         self._packed_job, self._threads, self._counted = packed(job), 0, 0.0
         self._witness = Witness(Setup(self._packed_job, job.time_limit))
         self._parcel = self._pack({k: v for code in job.codes for k, v in code.observed().items()})
+        self._clerk = _Clerk()
 
     def _pack(self, read: Dependencies) -> _Parcel:
         codes = self._codes
@@ -100,9 +130,9 @@ class _Cluster:
             raise _lost(problem) from None
         local.there = there  # type: ignore[attr-defined]  # Dask drops a task that none holds
 
-        def settle(done: Any) -> None:
+        def settle() -> None:
             try:
-                worker, answer = done.result()
+                worker, answer = there.result()
                 if reply := self._accepted(task, parcel, worker, answer):
                     local.set_result(reply)
                 else:
@@ -112,7 +142,7 @@ class _Cluster:
             except BaseException as problem:  # a cancelled task raises one that is no Exception
                 local.set_exception(_lost(problem))
 
-        there.add_done_callback(settle)  # Dask calls these one at a time
+        there.add_done_callback(lambda _: self._clerk.hand(settle))
         return local
 
     def _accepted(self, task: Task, parcel: _Parcel, worker: str, answer: Any) -> Reply | None:
@@ -150,10 +180,12 @@ class _Cluster:
             self._client.run(envoy.to("keep", name, setup), **there)
 
     def close(self) -> None:
+        self._clerk.dismiss()
         self._witness.close()
         if self._client.status == "running":
             with suppress(Exception):
                 self._client.run(self._parcel.envoy.to("close", self._run), on_error="ignore")
+        self._clerk.wait()  # so that a reply on its way arrives before the client closes
 
 
 @contextmanager
