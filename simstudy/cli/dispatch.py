@@ -7,7 +7,6 @@ and typer would have nothing to declare, and would pass them all on unread.
 import gc
 import importlib
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from types import ModuleType
@@ -15,26 +14,19 @@ from types import ModuleType
 import simstudy
 from simstudy.cli.flags import without_flags
 from simstudy.cli.help import OVERVIEW, VERBS
+from simstudy.cli.stopping import signal_of, stoppable
 from simstudy.errors import SimstudyError, unknown
 from simstudy.report import painter
 
 _OBJECTS_PER_COLLECTION = 50_000  # imports make many, and they last
 
 
-class _Terminated(KeyboardInterrupt):
-    """SIGTERM unwinds as Ctrl-C does, which stops the workers."""
-
-
-def _terminate(*_: object) -> None:
-    raise _Terminated
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
-    previous = signal.signal(signal.SIGTERM, _terminate)
     words = sys.argv[1:] if arguments is None else [*arguments]
     try:
-        status = _dispatch(words, own_process=arguments is None)
-        sys.stdout.flush()
+        with stoppable():
+            status = _dispatch(words, own_process=arguments is None)
+            sys.stdout.flush()
         return status
     except SimstudyError as error:
         _complain(" ".join(str(error).splitlines()))
@@ -42,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interruption:
         resumable = ". Finished fits are stored; run the same command to go on"
         _complain("stopped" + (resumable if words[:1] == ["run"] else ""))
-        return 128 + (signal.SIGTERM if isinstance(interruption, _Terminated) else signal.SIGINT)
+        return 128 + signal_of(interruption)
     except BrokenPipeError:  # as in `simstudy list | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -52,8 +44,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         _complain("out of memory; try fewer jobs, replicates or cells")
         return 2
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 def _complain(message: str) -> None:
