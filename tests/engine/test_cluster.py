@@ -107,6 +107,29 @@ def test_a_reply_that_never_comes_after_a_stop_holds_up_neither_the_next_run_nor
 
 
 @slow
+def test_a_stop_while_the_client_connects_leaves_no_client_open():
+    script = """
+        import asyncio, signal, threading
+        import distributed, simstudy
+
+        async def stop_and_start(client, **options):
+            clients.append(client)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            await asyncio.sleep(0.5)
+            return await start(client, **options)
+
+        clients, start, distributed.Client._start = [], distributed.Client._start, stop_and_start
+        try:
+            simstudy.run("sweep", m=3, methods="pcr", engine="dask", jobs=2, progress=False)
+        except KeyboardInterrupt:
+            print(*(client.status for client in clients))
+        """
+    words = [sys.executable, write("app.py", script)]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "closed\n", "")
+
+
+@slow
 def test_a_scheduler_that_dies_ends_the_run_with_one_message(cluster):
     cluster.add_worker()
     write_method()

@@ -7,7 +7,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -70,8 +70,8 @@ class _Clerk:
         self._waiting.put(work)
 
     def _work(self) -> None:
-        while (work := self._waiting.get()) and not self._dismissed:
-            work()
+        while not self._dismissed:
+            self._waiting.get()()
 
     def dismiss(self) -> None:
         self._dismissed = True
@@ -212,16 +212,23 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
         log = logging.getLogger("distributed.client")
         log.addFilter(_has_no_traceback)
         stack.callback(log.removeFilter, _has_no_traceback)
-        try:
+
+        def connect() -> Any:
             client = distributed.Client(  # type: ignore[no-untyped-call]
                 scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
             )
+            stack.callback(client.close)
+            return client
+
+        try:
+            with ThreadPoolExecutor(1) as aside:  # where Ctrl-C cannot leave a client half made
+                client = aside.submit(connect).result()
         except (OSError, ValueError) as problem:
             raise SimstudyError(
                 f"cannot reach a Dask scheduler at {address} ({describe(problem)}); "
                 "check engine.address, and that the scheduler is running"
             ) from None
-        yield stack.enter_context(client)
+        yield client
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
