@@ -4,10 +4,11 @@ import logging
 import pickle
 import queue
 import secrets
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -212,23 +213,35 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
         log = logging.getLogger("distributed.client")
         log.addFilter(_has_no_traceback)
         stack.callback(log.removeFilter, _has_no_traceback)
-
-        def connect() -> Any:
-            client = distributed.Client(  # type: ignore[no-untyped-call]
-                scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-            stack.callback(client.close)
-            return client
-
         try:
-            with ThreadPoolExecutor(1) as aside:  # where Ctrl-C cannot leave a client half made
-                client = aside.submit(connect).result()
+            with _stops_put_off():  # a client that is half made cannot be closed
+                client = distributed.Client(  # type: ignore[no-untyped-call]
+                    scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
+                stack.enter_context(client)
         except (OSError, ValueError) as problem:
             raise SimstudyError(
                 f"cannot reach a Dask scheduler at {address} ({describe(problem)}); "
                 "check engine.address, and that the scheduler is running"
             ) from None
         yield client
+
+
+@contextmanager
+def _stops_put_off() -> Iterator[None]:
+    """A signal that would raise an exception in this block raises it at the block's end."""
+    received: list[int] = []
+    try:
+        with ExitStack() as stack:
+            is_main = threading.current_thread() is threading.main_thread()
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if is_main and callable(handler := signal.getsignal(number)):
+                    stack.callback(signal.signal, number, handler)
+                    signal.signal(number, lambda number, _: received.append(number))
+            yield
+    finally:
+        if received:
+            signal.raise_signal(received[0])
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
