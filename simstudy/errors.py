@@ -1,9 +1,10 @@
 """The errors that a user can act on. The command line prints them as one message."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 _LONGEST_MESSAGE = 500
+_MOST_CAUSES = 20  # a chain of them may be a circle
 
 
 class SimstudyError(Exception):
@@ -37,6 +38,16 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     else:
         hint = "there is none to choose from"
     return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def with_causes(problem: BaseException) -> Iterator[BaseException]:
+    """An exception, then those that led to it."""
+    link: BaseException | None = problem
+    for _ in range(_MOST_CAUSES):
+        if link is None:
+            return
+        yield link
+        link = link.__cause__ or link.__context__
 
 
 def describe(problem: BaseException) -> str:

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from simstudy.errors import with_causes
+
 _SECONDS_TO_LEAVE_A_FINALIZER = 0.01
 
 
@@ -38,8 +40,9 @@ def stoppable() -> Iterator[None]:
     try:
         yield
     except Exception as problem:
-        if stop := _stop_behind(problem):
-            raise stop from None
+        for cause in with_causes(problem):
+            if isinstance(cause, KeyboardInterrupt):
+                raise cause from None
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
@@ -48,13 +51,3 @@ def stoppable() -> Iterator[None]:
 
 def _terminate(*_: object) -> None:
     raise _Terminated
-
-
-def _stop_behind(problem: BaseException | None) -> KeyboardInterrupt | None:
-    seen = set()
-    while problem is not None and id(problem) not in seen:
-        if isinstance(problem, KeyboardInterrupt):
-            return problem
-        seen.add(id(problem))
-        problem = problem.__cause__ or problem.__context__
-    return None

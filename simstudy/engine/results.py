@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from simstudy.errors import describe
+from simstudy.errors import describe, with_causes
 from simstudy.store.records import Content
 from simstudy.study.code import Overdue
 
@@ -85,9 +85,4 @@ class Results:
 
 
 def _came_of_the_surroundings(problem: BaseException) -> bool:
-    chain: list[BaseException] = []
-    link: BaseException | None = problem
-    while link is not None and len(chain) < 20:
-        chain.append(link)
-        link = link.__cause__ or link.__context__
-    return any(isinstance(link, _SURROUNDINGS) for link in chain)
+    return any(isinstance(link, _SURROUNDINGS) for link in with_causes(problem))
