@@ -130,6 +130,27 @@ def test_a_stop_while_the_client_connects_leaves_no_client_open():
 
 
 @slow
+@pytest.mark.parametrize(
+    ("stop", "status", "said"),
+    [(True, 130, "simstudy: stopped"), (False, 2, "simstudy: cannot reach a Dask scheduler")],
+)
+def test_a_port_that_accepts_and_says_nothing_does_not_hold_the_run(stop, status, said):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(120)
+        process = start_with("pcr", f"engine.address=tcp://127.0.0.1:{silent.getsockname()[1]}")
+        try:
+            with silent.accept()[0]:
+                if stop:
+                    process.send_signal(signal.SIGINT)
+                message = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert process.returncode == status
+    assert message.splitlines()[-1].startswith(said)
+    assert "Traceback" not in message
+
+
+@slow
 def test_a_scheduler_that_dies_ends_the_run_with_one_message(cluster):
     cluster.add_worker()
     write_method()

@@ -4,12 +4,12 @@ import logging
 import pickle
 import queue
 import secrets
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from simstudy.engine.tasks import Job, Reply, Task
@@ -24,6 +24,7 @@ from simstudy.usercode import travel
 from simstudy.usercode.dependencies import Surroundings
 
 _CONNECT_SECONDS = 5
+_ANSWER_SECONDS = 30  # Dask's timeout does not cover a port that accepts and then says nothing
 _RECOUNT_SECONDS = 1.0
 _INLINE_BYTES = 1 << 15  # a larger setup goes once to each worker, and not with each task
 _OUR_PACKAGES = {"numpy", "scipy", "numba", "scikit-learn"}
@@ -213,12 +214,9 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
         log = logging.getLogger("distributed.client")
         log.addFilter(_has_no_traceback)
         stack.callback(log.removeFilter, _has_no_traceback)
+        options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
         try:
-            with _stops_put_off():  # a client that is half made cannot be closed
-                client = distributed.Client(  # type: ignore[no-untyped-call]
-                    scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-                )
-                stack.enter_context(client)
+            client = _made_aside(partial(distributed.Client, scheduler, **options), stack)
         except (OSError, ValueError) as problem:
             raise SimstudyError(
                 f"cannot reach a Dask scheduler at {address} ({describe(problem)}); "
@@ -227,21 +225,23 @@ def _connected(jobs: int, address: str | None) -> Iterator[Any]:
         yield client
 
 
-@contextmanager
-def _stops_put_off() -> Iterator[None]:
-    """A signal that would raise an exception in this block raises it at the block's end."""
-    received: list[int] = []
-    try:
-        with ExitStack() as stack:
-            is_main = threading.current_thread() is threading.main_thread()
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if is_main and callable(handler := signal.getsignal(number)):
-                    stack.callback(signal.signal, number, handler)
-                    signal.signal(number, lambda number, _: received.append(number))
-            yield
-    finally:
-        if received:
-            signal.raise_signal(received[0])
+def _made_aside(connect: Callable[[], Any], stack: ExitStack) -> Any:
+    """A client from another thread, as one that Ctrl-C leaves half made cannot be closed."""
+    made: Future[Any] = Future()
+
+    def make() -> None:
+        try:
+            made.set_result(connect())
+        except Exception as problem:
+            made.set_exception(problem)
+
+    def close() -> None:
+        if wait([made], _CONNECT_SECONDS).done and not made.exception():
+            made.result().close()
+
+    stack.callback(close)
+    threading.Thread(target=make, daemon=True).start()
+    return made.result(_ANSWER_SECONDS)
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
